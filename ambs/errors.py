@@ -1,0 +1,26 @@
+"""The errors that ambs raises on purpose. Each message is one line that names the cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A cost, file, name or parameter cannot be used."""
+
+
+class InfeasibleError(ValueError):
+    """The problem is proved to have no solution."""
+
+
+class NoSolutionError(RuntimeError):
+    """The solver stopped before it found a solution. One may still exist."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """Build the error for a mistyped name, with the nearest known names."""
+    spelling = {choice.lower(): choice for choice in known}
+    nearest = [spelling[match] for match in get_close_matches(str(name).lower(), spelling)]
+    if nearest:
+        return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
+    choices = ", ".join(spelling.values()) or "(none)"
+    return InputError(f"unknown {kind} {name!r}; the choices are {choices}")

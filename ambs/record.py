@@ -1,0 +1,115 @@
+"""The record of a run: what a solver has found so far, verified and in the user's terms."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from numpy.typing import ArrayLike
+
+from ambs.arrays import Ints
+from ambs.budget import Budget
+from ambs.objective import Objective
+from ambs.result import Progress, relative_gap
+from ambs.task import EXACT, Task
+
+
+class Record:
+    """Where a solver hands in solutions, bounds and work counts, from its main thread.
+
+    Attributes
+    ----------
+    triples
+        The best solution so far, which at the start is the warm start or None.
+    cost, bound
+        Its cost and the best bound, in the user's direction and units.
+    """
+
+    def __init__(
+        self,
+        objective: Objective,
+        task: Task,
+        budget: Budget,
+        listener: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self._objective = objective
+        self._task = task
+        self._budget = budget
+        self._listener = listener
+        self.triples: Ints | None = None
+        self.cost: float | None = None
+        self.bound: float | None = None
+        self.history: list[Progress] = []
+        self.phases: dict[str, float] = {}
+        self.counts: dict[str, int] = {}
+
+    @property
+    def proved(self) -> bool:
+        """Whether the bound has met the cost."""
+        return self.cost is not None and self.cost == self.bound
+
+    @property
+    def gap(self) -> float | None:
+        """The relative distance from the bound to the cost."""
+        return relative_gap(self.cost, self.bound)
+
+    def offer(self, solution: ArrayLike) -> None:
+        """Check a solution, cost it from the input, and keep it if it is the best."""
+        triples = self._objective.checked(solution)
+        cost = self._objective.value(triples)
+        sign = self._objective.sign
+        if self.cost is None or sign * cost < sign * self.cost:
+            self.triples, self.cost = triples, cost
+            self._log()
+
+    def raise_bound(self, bound: float | Fraction) -> None:
+        """Take a proved lower bound on the task's total, already safe against rounding."""
+        if not math.isfinite(bound):
+            return
+        total = Fraction(bound) + self._task.offset
+        least = math.ceil(total) if self._task.integral else _float_below(total)
+        sign = self._objective.sign
+        if self.bound is None or least > sign * self.bound:
+            self.bound = sign * least
+            self._log()
+
+    def prove(self) -> None:
+        """Take the solver's word that no solution of the task beats the best one offered.
+
+        The proof carries over to the input unless the solution uses integers that the task
+        could only hold rounded.
+        """
+        assert self.triples is not None
+        used = self._objective.problem._costs_of(self.triples).tolist()
+        shift = self._objective.sign * self._task.offset // min(self._task.shape)
+        terms = [cost - shift for cost in used] + [self._objective.unmatched_cost or 0]
+        if all(abs(term) <= EXACT or float(term) == term for term in terms) and not self.proved:
+            self.bound = self.cost
+            self._log()
+
+    def count(self, name: str, amount: int = 1) -> None:
+        """Add to a work count, such as ``muscle_size`` or ``nodes``."""
+        self.counts[name] = self.counts.get(name, 0) + int(amount)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Add the wall time of a block to a phase."""
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - start
+
+    def _log(self) -> None:
+        if self.cost is not None and self.bound is not None:
+            # A real cost is a rounded sum, so a valid bound can pass it in the last digit.
+            self.bound = (max if self._objective.maximize else min)(self.cost, self.bound)
+        self.history.append(Progress(self._budget.elapsed(), self.cost, self.bound))
+        if self._listener is not None:
+            self._listener(self.history[-1])
+
+
+def _float_below(value: Fraction) -> float:
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
