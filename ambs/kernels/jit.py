@@ -56,3 +56,16 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 def kernel(function: Function) -> Function:
     """Compile on first call, without the GIL, and cache on disk. Call with one signature only."""
     return _compiler(no_cfunc_wrapper=True)(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """Like `kernel`, for a function that allocates nothing: it does no reference counting."""
+    return _compiler(no_cfunc_wrapper=True, _nrt=False)(function)
+
+
+def reordering_kernel(function: Function) -> Function:
+    """Like `bare_kernel`, and float sums may be reordered so that they vectorise.
+
+    No bound may rest on such a sum.
+    """
+    return _compiler(no_cfunc_wrapper=True, _nrt=False, fastmath={"reassoc", "nsz"})(function)
