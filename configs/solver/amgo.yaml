@@ -1,0 +1,3 @@
+# Complete depth-first search of the approximate muscle.
+method: amgo
+samples: 1000 # local optima
