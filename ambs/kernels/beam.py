@@ -1,0 +1,204 @@
+"""One level of beam search: bound the candidates' successors, and keep the best.
+
+Successors are ranked by ``(bound, label)``. Labels are unique, and a successor's bound depends on
+its parent alone, so the best ones are the same in whatever order, and on however many threads,
+they are found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.kernels.jit import bare_kernel
+from ambs.kernels.lap import Lap
+from ambs.kernels.projection import PASSES, Subproblem, Triples, extract, raise_bound
+
+_MARGIN = 1 + 1e-9
+"""Work is abandoned only this far beyond the cut, so that rounding never decides a rank."""
+
+_WORK_PER_CALL = 3_000_000
+"""Triples and matrix cells: some milliseconds."""
+
+# The entries of a cursor, which lets `expand` resume where it stopped.
+POSITION, _SUCCESSOR, _EXTRACTED = 0, 1, 2
+
+
+class Nodes(NamedTuple):
+    """Partial solutions. `paths` holds the j and the k taken at each level."""
+
+    bounds: Floats
+    labels: Ints
+    duals: Floats
+    matchings: Ints
+    paths: Ints
+
+
+class Sweep(NamedTuple):
+    """Which successors to bound, and how.
+
+    Attributes
+    ----------
+    above, up_to
+        Only successors whose cheap bound lies in this range are visited.
+    step
+        The least difference between two bounds: 1 for whole numbers, else 0.
+    """
+
+    level: int
+    above: float
+    up_to: float
+    passes: int
+    step: float
+
+
+def new_nodes(count: int, n: int) -> Nodes:
+    """Make room for `count` nodes."""
+    return Nodes(
+        bounds=np.empty(count),
+        labels=np.empty(count, np.int64),
+        duals=np.empty((count, 3, n)),
+        matchings=np.empty((count, 3, n), np.int16),
+        paths=np.empty((count, 2, n), np.int16),
+    )
+
+
+def new_cursor() -> Ints:
+    """A cursor at the start of a queue."""
+    return np.array([0, 0, -1], np.int64)
+
+
+@bare_kernel
+def survey(triples: Triples, level: int, duals: Floats, counts: Ints, sums: Floats) -> None:
+    """Count each node's successors, and sum their reduced costs."""
+    start, stop = np.uintp(triples.level_starts[level]), np.uintp(triples.level_starts[level + 1])
+    for node in range(len(duals)):
+        count, total = 0, 0.0
+        for index in range(start, stop):
+            j, k = triples.items[index, 1], triples.items[index, 2]
+            reduced = triples.costs[index] - duals[node, 0, level]
+            reduced = reduced - duals[node, 1, j] - duals[node, 2, k]
+            count += reduced < np.inf
+            total += reduced if reduced < np.inf else 0.0
+        counts[node], sums[node] = count, total
+
+
+@bare_kernel
+def expand(
+    triples: Triples,
+    parents: Nodes,
+    ranks: Ints,
+    queue: Ints,
+    cursor: Ints,
+    sweep: Sweep,
+    cut: tuple[float, int],
+    found: Nodes,
+    sub: Subproblem,
+    lap: Lap,
+) -> tuple[int, int]:
+    """Put the successors of the `queue` of parents that rank before `cut` into `found`.
+
+    Stop early when that is full or some work is done. Return the numbers found and bounded.
+    """
+    level, n = sweep.level, parents.duals.shape[2]
+    first, last = triples.level_starts[level], triples.level_starts[level + 1]
+    kept = bounded = work = 0
+    while cursor[POSITION] < len(queue) and work < _WORK_PER_CALL:
+        parent = queue[cursor[POSITION]]
+        duals, base = parents.duals[parent], parents.bounds[parent]
+        first_label = ranks[parent] * n * n
+        highest = cut[0] if first_label < cut[1] else cut[0] - sweep.step
+        up_to, ceiling = min(highest, sweep.up_to), highest * _MARGIN
+        start = last if base > up_to else first + cursor[_SUCCESSOR]
+        for index in range(np.uintp(start), np.uintp(last)):
+            j, k = triples.items[index, 1], triples.items[index, 2]
+            reduced = triples.costs[index] - duals[0, level] - duals[1, j] - duals[2, k]
+            cheap = base + max(reduced, 0.0)
+            if cheap > up_to or cheap <= sweep.above:
+                continue
+            label = first_label + np.int64(j) * n + np.int64(k)
+            if (cheap, label) >= cut:
+                continue
+            if kept == len(found.bounds) or work >= _WORK_PER_CALL:
+                cursor[_SUCCESSOR] = np.int64(index) - first
+                return kept, bounded
+            if cursor[_EXTRACTED] < 0:
+                matchings = parents.matchings[parent]
+                cursor[_EXTRACTED] = extract(triples, level, duals, matchings, ceiling - base, sub)
+                work += len(triples.costs) - last
+            count, size = cursor[_EXTRACTED], n - level
+            bound = cheap + raise_bound(sub, count, size, j, k, sweep.passes, ceiling - cheap, lap)
+            bounded += 1
+            work += 3 * (count + size * size)
+            if (bound, label) < cut:
+                _copy(parents, parent, found, kept)
+                found.bounds[kept], found.labels[kept] = bound, label
+                found.paths[kept, 0, level], found.paths[kept, 1, level] = j, k
+                _inherit(sub, size, sweep.passes, found.duals[kept], found.matchings[kept])
+                kept += 1
+        work += last - start + 1
+        cursor[POSITION] += 1
+        cursor[_SUCCESSOR], cursor[_EXTRACTED] = 0, -1
+    return kept, bounded
+
+
+@bare_kernel
+def _inherit(sub: Subproblem, size: int, passes: int, duals: Floats, matchings: Ints) -> None:
+    """Turn a copy of the parent's duals and matchings into the latest successor's."""
+    for axis in range(3):
+        for number in range(size):
+            duals[axis, sub.item_of[axis, number]] += sub.gains[axis, number]
+    for turn in range(passes):
+        rows, columns = PASSES[turn]
+        for number in range(size):
+            partner = sub.item_of[columns, sub.matchings[turn, number]]
+            matchings[turn, sub.item_of[rows, number]] = partner
+
+
+@bare_kernel
+def _copy(source: Nodes, old: int, target: Nodes, new: int) -> None:
+    target.bounds[new], target.labels[new] = source.bounds[old], source.labels[old]
+    n = source.duals.shape[2]
+    for axis in range(3):
+        for item in range(n):
+            target.duals[new, axis, item] = source.duals[old, axis, item]
+        for item in range(n):
+            target.matchings[new, axis, item] = source.matchings[old, axis, item]
+    for axis in range(2):
+        for item in range(n):
+            target.paths[new, axis, item] = source.paths[old, axis, item]
+
+
+@bare_kernel
+def keep_best(found: Nodes, count: int, best: Nodes, heap: Ints, size: int) -> int:
+    """Merge `count` found nodes into the `size` best so far, and return the new size.
+
+    `heap` orders the places of `best` with the worst first, which a better node takes over.
+    """
+    for node in range(count):
+        key = found.bounds[node], found.labels[node]
+        if size < len(heap):
+            place = at = size
+            size += 1
+            while at > 0:
+                above = heap[(at - 1) // 2]
+                if (best.bounds[above], best.labels[above]) > key:
+                    break
+                heap[at], at = above, (at - 1) // 2
+        else:
+            place, at = heap[0], 0
+            if (best.bounds[place], best.labels[place]) < key:
+                continue
+            while 2 * at + 1 < size:
+                child = 2 * at + 1
+                left, right = heap[child], heap[min(child + 1, size - 1)]
+                child += (best.bounds[right], best.labels[right]) > (
+                    best.bounds[left],
+                    best.labels[left],
+                )
+                if (best.bounds[heap[child]], best.labels[heap[child]]) < key:
+                    break
+                heap[at], at = heap[child], child
+        heap[at] = place
+        _copy(found, node, best, place)
+    return size

@@ -1,0 +1,204 @@
+"""Beam search over a list of triples (lines 1 to 13 of Algorithm 3 of Jiang et al.)."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.budget import Budget
+from ambs.checks import check_flag, check_integer
+from ambs.kernels.beam import (
+    POSITION,
+    Nodes,
+    Sweep,
+    expand,
+    keep_best,
+    new_cursor,
+    new_nodes,
+    survey,
+)
+from ambs.kernels.lap import FREE, new_lap
+from ambs.kernels.projection import Triples, new_subproblem
+from ambs.solvers._workers import Workers
+
+_LEVEL_BYTES = 2**29
+"""A level never holds more nodes than fit in this, whatever the width."""
+
+
+@dataclass(frozen=True)
+class Params:
+    """The settings of `ambs` and `beam`.
+
+    Attributes
+    ----------
+    samples
+        The number of local optima to sample.
+    width
+        The number of nodes kept at each level, or None for all.
+    threads
+        The threads for sampling and search. The result does not depend on it.
+    projections
+        The passes of the projection bound, from 1 to 3.
+    level_order
+        Take the rows with the fewest triples first.
+    tie_break
+        Among equal bounds, prefer the parent whose successors have the lower mean bound.
+    """
+
+    samples: int = 1000
+    width: int | None = 300
+    threads: int = 1
+    projections: int = 3
+    level_order: bool = True
+    tie_break: bool = True
+
+    def __post_init__(self) -> None:
+        check_integer("samples", self.samples, least=1)
+        if self.width is not None:
+            check_integer("width", self.width, least=1)
+        check_integer("threads", self.threads, least=1)
+        check_integer("projections", self.projections, least=1, most=3)
+        check_flag("level_order", self.level_order)
+        check_flag("tie_break", self.tie_break)
+
+
+class Step(NamedTuple):
+    """The outcome of a level. No successor that was dropped has a bound below `cut`."""
+
+    candidates: Nodes
+    successors: int
+    bounded: int
+    cut: float
+
+
+class _Shortlist:
+    """The best successors found so far on any thread, and the cut that another must beat."""
+
+    def __init__(self, capacity: int, n: int, cutoff: float) -> None:
+        self.cut = (cutoff, -1)
+        self._nodes = new_nodes(capacity, n)
+        self._heap = np.empty(capacity, np.int64)
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def merge(self, found: Nodes, count: int) -> None:
+        with self._lock:
+            self._size = keep_best(found, count, self._nodes, self._heap, self._size)
+            if self._size == len(self._heap):
+                worst = self._heap[0]
+                self.cut = (float(self._nodes.bounds[worst]), int(self._nodes.labels[worst]))
+
+    def nodes(self) -> Nodes:
+        return Nodes(*(field[: self._size] for field in self._nodes))
+
+
+class BeamSearch:
+    """A search for totals below `cutoff`, which differ by at least `step`."""
+
+    def __init__(
+        self,
+        triples: Triples,
+        cutoff: float,
+        step: float,
+        params: Params,
+        workers: Workers,
+        budget: Budget,
+    ) -> None:
+        self._triples, self._cutoff, self._step = triples, cutoff, step
+        self._params, self._workers, self._budget = params, workers, budget
+        self._n = n = len(triples.level_starts) - 1
+        fitting = _LEVEL_BYTES // sum(field.nbytes for field in new_nodes(1, n))
+        self._width = min(int(params.width or fitting), fitting)
+        # Found nodes tighten the cut only once they are merged, so they are handed in often.
+        handful = min(max(self._width // 4, 8), 1024)
+        self._spaces = [
+            (new_nodes(handful, n), new_subproblem(n, len(triples.costs)), new_lap(n))
+            for _ in range(workers.count)
+        ]
+
+    def levels(self) -> Iterator[Step]:
+        """Yield each level, until the last, an empty one, or the end of the budget."""
+        candidates, last_cut = self._root(), self._cutoff
+        for level in range(self._n):
+            successors, ranks = self._rank(candidates, level)
+            if self._budget.spent():
+                return
+            # One place more than there are successors: a list that drops none never sets a cut.
+            shortlist = _Shortlist(min(self._width, successors + 1), self._n, self._cutoff)
+            queue = np.lexsort((ranks, candidates.bounds))
+            bounded = 0
+            # The likely winners go first, so that the cut is already tight for all the others.
+            likely = self._likely(candidates, last_cut)
+            for above, up_to in ((-math.inf, likely), (likely, math.inf)):
+                sweep = Sweep(level, above, up_to, int(self._params.projections), self._step)
+                share = partial(self._expand, candidates, ranks, queue, sweep, shortlist)
+                if above < shortlist.cut[0]:
+                    bounded += sum(self._workers.map(share, range(self._workers.count)))
+            if self._budget.stop_reason is not None:
+                return
+            candidates, last_cut = shortlist.nodes(), shortlist.cut[0]
+            yield Step(candidates, successors, bounded, last_cut)
+            if len(candidates.bounds) == 0:
+                return
+
+    def _likely(self, candidates: Nodes, last_cut: float) -> float:
+        return float(candidates.bounds.max())
+
+    def _root(self) -> Nodes:
+        root = new_nodes(1, self._n)
+        for field in root:
+            field.fill(0)
+        root.matchings.fill(FREE)
+        return root
+
+    def _rank(self, candidates: Nodes, level: int) -> tuple[int, Ints]:
+        """Count the successors, and rank the candidates for breaking ties among them."""
+        size = len(candidates.bounds)
+        counts: Ints = np.zeros(size, np.int64)
+        sums: Floats = np.zeros(size)
+        chunk = max(5_000_000 // self._n**2, 1)
+        for start in range(0, size, chunk):
+            if self._budget.spent():
+                return 0, counts
+            span = slice(start, start + chunk)
+            survey(self._triples, level, candidates.duals[span], counts[span], sums[span])
+        order = candidates.labels.argsort()
+        if self._params.tie_break:
+            means = candidates.bounds + sums / np.maximum(counts, 1)
+            order = order[means[order].argsort(kind="stable")]
+        ranks = np.empty(size, np.int64)
+        ranks[order] = np.arange(size)
+        return int(counts.sum()), ranks
+
+    def _expand(
+        self,
+        candidates: Nodes,
+        ranks: Ints,
+        queue: Ints,
+        sweep: Sweep,
+        shortlist: _Shortlist,
+        worker: int,
+    ) -> int:
+        """Work through one thread's share of the candidates; return the bounds computed."""
+        found, sub, lap = self._spaces[worker]
+        share, cursor = queue[worker :: self._workers.count].copy(), new_cursor()
+        total = 0
+        while cursor[POSITION] < len(share) and not self._budget.spent():
+            cut = shortlist.cut
+            count, bounded = expand(
+                self._triples, candidates, ranks, share, cursor, sweep, cut, found, sub, lap
+            )
+            shortlist.merge(found, count)
+            total += bounded
+        return total
+
+
+def warm_up() -> None:
+    """Compile the kernels by searching a single triple."""
+    triples = Triples(np.zeros((1, 3), np.uint16), np.zeros(1), np.arange(2))
+    list(BeamSearch(triples, 1.0, 0.0, Params(), Workers(), Budget()).levels())

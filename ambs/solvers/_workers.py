@@ -1,0 +1,38 @@
+"""A thread pool for kernels, which release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self, TypeVar
+
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+
+
+class Workers:
+    """Up to `threads` threads, but no more than there are cores. One means the caller's own."""
+
+    def __init__(self, threads: int = 1) -> None:
+        self.count = min(int(threads), os.cpu_count() or 1)
+        self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
+    def map(self, function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iterator[Outcome]:
+        """Yield the outcomes in order, drawing jobs only a little ahead of them."""
+        if self._pool is None:
+            yield from map(function, jobs)
+            return
+        running: deque[Future[Outcome]] = deque()
+        for job in jobs:
+            running.append(self._pool.submit(function, job))
+            if len(running) >= 2 * self.count:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
