@@ -127,7 +127,9 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
             for start in range(0, size, LANES):
                 known = load(distance, start)
                 through = add(subtract(load(row_costs, start), load(price, start)), base)
-                store(before, start, if_less(through, known, label, load(before, start)))
+                # Adding zero stops LLVM from making this a masked store, which AMD runs slowly.
+                previous = if_less(through, known, label, load(before, start))
+                store(before, start, add(previous, spread(0.0)))
                 known = lesser(through, known)
                 store(distance, start, known)
                 nearest_column = if_less(known, nearest, columns, nearest_column)

@@ -32,8 +32,8 @@ class Subproblem(NamedTuple):
 
     Attributes
     ----------
-    items, costs
-        The triples of the later levels, with the node's reduced costs.
+    items, costs, sources
+        The later levels' triples, the node's reduced costs, and their places in the full list.
     number_of, item_of
         From an item to its new number and back, for each axis.
     guesses
@@ -44,6 +44,7 @@ class Subproblem(NamedTuple):
 
     items: Ints
     costs: Floats
+    sources: Ints
     number_of: Ints
     item_of: Ints
     guesses: Ints
@@ -56,6 +57,7 @@ def new_subproblem(n: int, capacity: int) -> Subproblem:
     return Subproblem(
         items=np.empty((capacity + 1, 3), np.uint16),
         costs=np.empty(capacity + 1),
+        sources=np.empty(capacity + 1, np.uint32),
         number_of=np.zeros((3, n), np.int64),
         item_of=np.zeros((3, n), np.int64),
         guesses=np.zeros((3, n), np.int64),
@@ -88,19 +90,20 @@ def extract(
             column = matchings[turn, sub.item_of[rows, row]]
             sub.guesses[turn, row] = FREE if column == FREE else sub.number_of[columns, column]
 
-    count = 0
+    # Every triple is written and few are kept, which is quicker than a branch that mispredicts.
+    count = np.uintp(0)
     for i in range(level + 1, n):
         start, stop = np.uintp(triples.level_starts[i]), np.uintp(triples.level_starts[i + 1])
         row_dual = duals[0, i]
         for index in range(start, stop):
             j, k = triples.items[index, 1], triples.items[index, 2]
             reduced = triples.costs[index] - row_dual - duals[1, j] - duals[2, k]
-            if reduced <= room:
-                sub.items[count, 0] = i - level
-                sub.items[count, 1], sub.items[count, 2] = sub.number_of[1, j], sub.number_of[2, k]
-                sub.costs[count] = reduced
-                count += 1
-    return count
+            sub.sources[count], sub.costs[count] = index, reduced
+            count += np.uintp(reduced <= room)
+    for place in range(count):
+        for axis in range(3):
+            sub.items[place, axis] = sub.number_of[axis, triples.items[sub.sources[place], axis]]
+    return int(np.intp(count))
 
 
 @bare_kernel
@@ -130,7 +133,7 @@ def raise_bound(
             reduced = costs[index] - gains[0, items[index, 0]]
             reduced -= gains[1, items[index, 1]] + gains[2, items[index, 2]]
             cell = items[index, np.uintp(rows)], items[index, np.uintp(columns)]
-            lap.costs[cell] = min(lap.costs[cell], reduced)
+            lap.costs[cell] = reduced if reduced < lap.costs[cell] else lap.costs[cell]
         # The successor's own items stay in the matrix, matched to each other for nothing.
         lap.costs[taken[rows], taken[columns]] = 0.0
         lap.column_of[taken[rows]] = taken[columns]

@@ -89,9 +89,12 @@ class _Shortlist:
     def merge(self, found: Nodes, count: int) -> None:
         with self._lock:
             self._size = keep_best(found, count, self._nodes, self._heap, self._size)
-            if self._size == len(self._heap):
+            if self.is_full():
                 worst = self._heap[0]
                 self.cut = (float(self._nodes.bounds[worst]), int(self._nodes.labels[worst]))
+
+    def is_full(self) -> bool:
+        return self._size == len(self._heap)
 
     def nodes(self) -> Nodes:
         return Nodes(*(field[: self._size] for field in self._nodes))
@@ -115,7 +118,7 @@ class BeamSearch:
         fitting = _LEVEL_BYTES // sum(field.nbytes for field in new_nodes(1, n))
         self._width = min(int(params.width or fitting), fitting)
         # Found nodes tighten the cut only once they are merged, so they are handed in often.
-        handful = min(max(self._width // 4, 8), 1024)
+        handful = min(max(self._width // 6, 8), 1024)
         self._spaces = [
             (new_nodes(handful, n), new_subproblem(n, len(triples.costs)), new_lap(n))
             for _ in range(workers.count)
@@ -123,31 +126,51 @@ class BeamSearch:
 
     def levels(self) -> Iterator[Step]:
         """Yield each level, until the last, an empty one, or the end of the budget."""
-        candidates, last_cut = self._root(), self._cutoff
+        candidates = self._root()
         for level in range(self._n):
-            successors, ranks = self._rank(candidates, level)
-            if self._budget.spent():
+            step = self._descend(candidates, level)
+            if step is None:
                 return
-            # One place more than there are successors: a list that drops none never sets a cut.
-            shortlist = _Shortlist(min(self._width, successors + 1), self._n, self._cutoff)
-            queue = np.lexsort((ranks, candidates.bounds))
-            bounded = 0
-            # The likely winners go first, so that the cut is already tight for all the others.
-            likely = self._likely(candidates, last_cut)
-            for above, up_to in ((-math.inf, likely), (likely, math.inf)):
-                sweep = Sweep(level, above, up_to, int(self._params.projections), self._step)
-                share = partial(self._expand, candidates, ranks, queue, sweep, shortlist)
-                if above < shortlist.cut[0]:
-                    bounded += sum(self._workers.map(share, range(self._workers.count)))
-            if self._budget.stop_reason is not None:
-                return
-            candidates, last_cut = shortlist.nodes(), shortlist.cut[0]
-            yield Step(candidates, successors, bounded, last_cut)
+            yield step
+            candidates = step.candidates
             if len(candidates.bounds) == 0:
                 return
 
-    def _likely(self, candidates: Nodes, last_cut: float) -> float:
-        return float(candidates.bounds.max())
+    def _descend(self, candidates: Nodes, level: int) -> Step | None:
+        """Find the best successors of the candidates, or None if the budget ends first."""
+        successors, ranks = self._rank(candidates, level)
+        if self._budget.spent():
+            return None
+        queue = np.lexsort((ranks, candidates.bounds))
+        worst, passes = float(candidates.bounds.max()), int(self._params.projections)
+        # The likely winners go first, so that the cut is already tight for all the others.
+        sweeps = (
+            Sweep(level, -math.inf, worst, passes, self._step),
+            Sweep(level, worst, math.inf, passes, self._step),
+        )
+        # One place more than there are successors: a list that drops none never sets a cut.
+        capacity, bounded = min(self._width, successors + 1), 0
+        for ceiling in self._ceilings(worst) if successors > self._width else [self._cutoff]:
+            shortlist = _Shortlist(capacity, self._n, ceiling)
+            for sweep in sweeps:
+                if sweep.above < shortlist.cut[0]:
+                    share = partial(self._expand, candidates, ranks, queue, sweep, shortlist)
+                    bounded += sum(self._workers.map(share, range(self._workers.count)))
+            if self._budget.stop_reason is not None:
+                return None
+            if shortlist.is_full():
+                break
+        return Step(shortlist.nodes(), successors, bounded, shortlist.cut[0])
+
+    def _ceilings(self, worst: float) -> list[float]:
+        """Rising guesses at the cut, ending with the cutoff.
+
+        Bounding is much quicker under a tight cut, and a guess that fills the beam loses nothing.
+        """
+        margins = np.array([1 / 16, 1 / 4]) * (self._cutoff - worst)
+        if self._step:
+            margins = np.maximum(np.floor(margins), 1) + 1
+        return sorted({*np.minimum(worst + margins, self._cutoff).tolist(), self._cutoff})
 
     def _root(self) -> Nodes:
         root = new_nodes(1, self._n)
