@@ -13,7 +13,7 @@ class Budget:
     """A clock that solvers poll between short kernel calls, from any thread."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        self._seconds = seconds
+        self.seconds = seconds
         self._start = time.perf_counter()
         self._interrupted = False
         self.stop_reason: Literal["time_limit", "interrupted"] | None = None
@@ -24,13 +24,13 @@ class Budget:
 
     def remaining(self) -> float:
         """Seconds left, which is infinite without a limit."""
-        return max(0.0, self._seconds - self.elapsed())
+        return max(0.0, self.seconds - self.elapsed())
 
     def spent(self) -> bool:
         """Tell whether to stop. A true answer marks the run as cut short."""
         if self._interrupted:
             self.stop_reason = "interrupted"
-        elif self.elapsed() >= self._seconds:
+        elif self.elapsed() >= self.seconds:
             self.stop_reason = "time_limit"
         return self.stop_reason is not None
 

@@ -19,7 +19,7 @@ LARGEST_COST = 1e150
 
 @dataclass(frozen=True)
 class Task:
-    """Costs to minimise. The arrays are private, C-ordered copies; solvers only read them.
+    """Costs to minimise. The arrays are C-ordered copies, which the solver may overwrite.
 
     Attributes
     ----------
