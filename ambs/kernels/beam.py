@@ -41,7 +41,7 @@ class Sweep(NamedTuple):
     ----------
     above, up_to
         Only successors whose cheap bound lies in this range are visited.
-    step
+    grain
         The least difference between two bounds: 1 for whole numbers, else 0.
     """
 
@@ -49,7 +49,7 @@ class Sweep(NamedTuple):
     above: float
     up_to: float
     passes: int
-    step: float
+    grain: float
 
 
 def new_nodes(count: int, n: int) -> Nodes:
@@ -107,7 +107,7 @@ def expand(
         parent = queue[cursor[POSITION]]
         duals, base = parents.duals[parent], parents.bounds[parent]
         first_label = ranks[parent] * n * n
-        highest = cut[0] if first_label < cut[1] else cut[0] - sweep.step
+        highest = cut[0] if first_label < cut[1] else cut[0] - sweep.grain
         up_to, ceiling = min(highest, sweep.up_to), highest * _MARGIN
         start = last if base > up_to else first + cursor[_SUCCESSOR]
         for index in range(np.uintp(start), np.uintp(last)):

@@ -106,7 +106,7 @@ def _reduce(stack: Stack, depth: int, cutoff: float) -> bool:
 
 @bare_kernel
 def _choose(stack: Stack, depth: int) -> tuple[int, float]:
-    """The cheapest triple of the item with the fewest, and its reduced cost: inf if none is left."""
+    """The cheapest triple of the item with the fewest, and its reduced cost (inf if none)."""
     items, duals = stack.items, stack.duals[depth]
     scarcest, fewest = 0, len(items) + 1
     for item in range(len(duals)):

@@ -32,8 +32,8 @@ class Subproblem(NamedTuple):
 
     Attributes
     ----------
-    items, costs, sources
-        The later levels' triples, the node's reduced costs, and their places in the full list.
+    items, costs
+        The triples of the later levels, with the node's reduced costs.
     number_of, item_of
         From an item to its new number and back, for each axis.
     guesses
@@ -44,7 +44,6 @@ class Subproblem(NamedTuple):
 
     items: Ints
     costs: Floats
-    sources: Ints
     number_of: Ints
     item_of: Ints
     guesses: Ints
@@ -57,7 +56,6 @@ def new_subproblem(n: int, capacity: int) -> Subproblem:
     return Subproblem(
         items=np.empty((capacity + 1, 3), np.uint16),
         costs=np.empty(capacity + 1),
-        sources=np.empty(capacity + 1, np.uint32),
         number_of=np.zeros((3, n), np.int64),
         item_of=np.zeros((3, n), np.int64),
         guesses=np.zeros((3, n), np.int64),
@@ -90,20 +88,19 @@ def extract(
             column = matchings[turn, sub.item_of[rows, row]]
             sub.guesses[turn, row] = FREE if column == FREE else sub.number_of[columns, column]
 
-    # Every triple is written and few are kept, which is quicker than a branch that mispredicts.
-    count = np.uintp(0)
+    count = 0
     for i in range(level + 1, n):
         start, stop = np.uintp(triples.level_starts[i]), np.uintp(triples.level_starts[i + 1])
         row_dual = duals[0, i]
         for index in range(start, stop):
             j, k = triples.items[index, 1], triples.items[index, 2]
             reduced = triples.costs[index] - row_dual - duals[1, j] - duals[2, k]
-            sub.sources[count], sub.costs[count] = index, reduced
-            count += np.uintp(reduced <= room)
-    for place in range(count):
-        for axis in range(3):
-            sub.items[place, axis] = sub.number_of[axis, triples.items[sub.sources[place], axis]]
-    return int(np.intp(count))
+            if reduced <= room:
+                sub.items[count, 0] = i - level
+                sub.items[count, 1], sub.items[count, 2] = sub.number_of[1, j], sub.number_of[2, k]
+                sub.costs[count] = reduced
+                count += 1
+    return count
 
 
 @bare_kernel

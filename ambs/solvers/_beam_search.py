@@ -29,6 +29,9 @@ from ambs.solvers._workers import Workers
 _LEVEL_BYTES = 2**29
 """A level never holds more nodes than fit in this, whatever the width."""
 
+_SUCCESSORS_PER_THREAD = 64
+"""Fewer are bounded sooner than another thread wakes."""
+
 
 @dataclass(frozen=True)
 class Params:
@@ -97,22 +100,22 @@ class _Shortlist:
         return self._size == len(self._heap)
 
     def nodes(self) -> Nodes:
-        return Nodes(*(field[: self._size] for field in self._nodes))
+        return Nodes._make(field[: self._size] for field in self._nodes)
 
 
 class BeamSearch:
-    """A search for totals below `cutoff`, which differ by at least `step`."""
+    """A search for totals below `cutoff`, which differ by at least `grain`."""
 
     def __init__(
         self,
         triples: Triples,
         cutoff: float,
-        step: float,
+        grain: float,
         params: Params,
         workers: Workers,
         budget: Budget,
     ) -> None:
-        self._triples, self._cutoff, self._step = triples, cutoff, step
+        self._triples, self._cutoff, self._grain = triples, cutoff, grain
         self._params, self._workers, self._budget = params, workers, budget
         self._n = n = len(triples.level_starts) - 1
         fitting = _LEVEL_BYTES // sum(field.nbytes for field in new_nodes(1, n))
@@ -145,17 +148,20 @@ class BeamSearch:
         worst, passes = float(candidates.bounds.max()), int(self._params.projections)
         # The likely winners go first, so that the cut is already tight for all the others.
         sweeps = (
-            Sweep(level, -math.inf, worst, passes, self._step),
-            Sweep(level, worst, math.inf, passes, self._step),
+            Sweep(level, -math.inf, worst, passes, self._grain),
+            Sweep(level, worst, math.inf, passes, self._grain),
         )
         # One place more than there are successors: a list that drops none never sets a cut.
         capacity, bounded = min(self._width, successors + 1), 0
+        threads = min(self._workers.count, len(queue), 1 + successors // _SUCCESSORS_PER_THREAD)
+        queues: list[Ints] = [queue[thread::threads].copy() for thread in range(threads)]
+        run = map if threads == 1 else self._workers.map
         for ceiling in self._ceilings(worst) if successors > self._width else [self._cutoff]:
             shortlist = _Shortlist(capacity, self._n, ceiling)
             for sweep in sweeps:
                 if sweep.above < shortlist.cut[0]:
-                    share = partial(self._expand, candidates, ranks, queue, sweep, shortlist)
-                    bounded += sum(self._workers.map(share, range(self._workers.count)))
+                    share = partial(self._expand, candidates, ranks, queues, sweep, shortlist)
+                    bounded += sum(run(share, range(threads)))
             if self._budget.stop_reason is not None:
                 return None
             if shortlist.is_full():
@@ -168,7 +174,7 @@ class BeamSearch:
         Bounding is much quicker under a tight cut, and a guess that fills the beam loses nothing.
         """
         margins = np.array([1 / 16, 1 / 4]) * (self._cutoff - worst)
-        if self._step:
+        if self._grain:
             margins = np.maximum(np.floor(margins), 1) + 1
         return sorted({*np.minimum(worst + margins, self._cutoff).tolist(), self._cutoff})
 
@@ -202,14 +208,14 @@ class BeamSearch:
         self,
         candidates: Nodes,
         ranks: Ints,
-        queue: Ints,
+        queues: list[Ints],
         sweep: Sweep,
         shortlist: _Shortlist,
-        worker: int,
+        thread: int,
     ) -> int:
         """Work through one thread's share of the candidates; return the bounds computed."""
-        found, sub, lap = self._spaces[worker]
-        share, cursor = queue[worker :: self._workers.count].copy(), new_cursor()
+        found, sub, lap = self._spaces[thread]
+        share, cursor = queues[thread], new_cursor()
         total = 0
         while cursor[POSITION] < len(share) and not self._budget.spent():
             cut = shortlist.cut

@@ -7,6 +7,7 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.budget import Budget
+from ambs.kernels.beam import Nodes
 from ambs.record import Record
 from ambs.solvers import _beam_search, _local_search, _root
 from ambs.solvers._beam_search import BeamSearch, Params
@@ -57,64 +58,66 @@ def sample_and_search(
 ) -> None:
     """Run both phases, showing each level to `watch`."""
     cube = task.full_cube("ambs" if on_muscle else "beam")
+    root = bound_instance(task, cube, params.projections, budget, record)
     with Workers(params.threads) as workers:
         with record.phase("sampling"):
             incumbent = Incumbent(cube, record)
             muscle = sample_muscle(incumbent, params.samples, seed, workers, budget)
         if on_muscle:
-            record.count("muscle_size", np.count_nonzero(muscle))
-        root = bound_instance(task, cube, incumbent.solution, params.projections, budget, record)
-        if record.proved:
+            record.count("muscle_size", int(np.count_nonzero(muscle)))
+        if root is None or root.settles(incumbent.solution, record):
             return
         with record.phase("search"):
-            rows = np.arange(len(cube))
             if on_muscle:
                 root = project(task, cube, muscle, params.projections, budget)
-            if root is None:
-                return
-            if on_muscle and params.level_order:
-                rows = np.count_nonzero(muscle, axis=(1, 2)).argsort(kind="stable")
-            offset = float(root.bound() + task.offset)
-            _search(root, rows, incumbent, params, workers, budget, record, watch, offset)
+            if root is not None:
+                _search(root, incumbent, params, workers, budget, record, watch)
 
 
 def _search(
     root: Root,
-    rows: Ints,
     incumbent: Incumbent,
     params: Params,
     workers: Workers,
     budget: Budget,
     record: Record,
     watch: Callable[[Level], object] | None,
-    offset: float,
 ) -> None:
-    n, cutoff = len(rows), root.cutoff(incumbent.solution)
+    rows = np.arange(len(root.cube))
+    if root.muscle is not None and params.level_order:
+        rows = np.count_nonzero(root.muscle, axis=(1, 2)).argsort(kind="stable")
+    cutoff = root.cutoff(incumbent.solution)
     triples = root.triples(rows, cutoff, budget)
     if triples is None:
         return
-    step = float(root.integral and root.noise(cutoff) == 0)
-    searched, paths = cutoff, np.empty((0, 2, n), np.int16)
-    for level, outcome in enumerate(
-        BeamSearch(triples, cutoff, step, params, workers, budget).levels()
-    ):
-        bounds = outcome.candidates.bounds
-        searched = min(searched, outcome.cut)
-        record.count("successors", outcome.successors)
-        record.count("bounds", outcome.bounded)
+    grain = float(root.integral and root.noise(cutoff) == 0)
+    levels = BeamSearch(triples, cutoff, grain, params, workers, budget).levels()
+
+    least_dropped, least_kept = cutoff, 0.0
+    for level, (candidates, successors, bounded, cut) in enumerate(levels):
+        least_dropped = min(least_dropped, cut)
+        least_kept = float(candidates.bounds.min(initial=cutoff))
+        record.count("successors", successors)
+        record.count("bounds", bounded)
         if watch is not None:
-            kept, cut = np.sort(bounds) + offset, outcome.cut + offset
-            watch(Level(int(rows[level]), outcome.successors, kept, cut))
-        if level == n - 1:
-            paths = outcome.candidates.paths
-            best_first = np.lexsort((outcome.candidates.labels, bounds))
-    if len(paths):
-        # A complete candidate's bound is its cost.
-        searched = min(searched, float(bounds.min()))
-        size, by_row = _local_search.batch_size(n), rows.argsort()
-        incumbent.consider(paths[best_first[:1]][:, :, by_row])
-        chunks = (best_first[start : start + size] for start in range(0, len(paths), size))
-        for _ in incumbent.improve((paths[c][:, :, by_row] for c in chunks), workers, budget):
-            pass
-    if budget.stop_reason is None:
-        root.report(searched, incumbent.solution, record)
+            base = float(root.bound())
+            watch(
+                Level(int(rows[level]), successors, base + np.sort(candidates.bounds), base + cut)
+            )
+        if level == len(rows) - 1 and len(candidates.bounds):
+            _improve_leaves(candidates, rows, incumbent, workers, budget)
+    root.report(min(least_dropped, least_kept), incumbent.solution, record)
+
+
+def _improve_leaves(
+    leaves: Nodes, rows: Ints, incumbent: Incumbent, workers: Workers, budget: Budget
+) -> None:
+    """Search locally from each complete candidate, best first (line 14 of Algorithm 3)."""
+    order, by_row = np.lexsort((leaves.labels, leaves.bounds)), rows.argsort()
+    incumbent.consider(leaves.paths[order[:1]][:, :, by_row])
+    size = _local_search.batch_size(len(rows))
+    batches = (
+        leaves.paths[order[at : at + size]][:, :, by_row] for at in range(0, len(order), size)
+    )
+    for _ in incumbent.improve(batches, workers, budget):
+        pass

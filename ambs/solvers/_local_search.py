@@ -28,7 +28,7 @@ def local_optima(cube: Floats, starts: Ints) -> Ints:
     n = len(cube)
     solutions = np.empty((len(starts), 3, n), np.int64)
     solutions[:, 0], solutions[:, 1:] = np.arange(n), starts
-    descend(np.require(cube, np.float64, "CW"), solutions, new_lap(n), np.empty((3, n)))
+    descend(np.require(cube, np.float64, ["C", "W"]), solutions, new_lap(n), np.empty((3, n)))
     optima = np.empty((len(starts), 2, n), np.int64)
     np.put_along_axis(optima, solutions[:, :1], solutions[:, 1:], axis=2)
     return optima

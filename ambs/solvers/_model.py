@@ -136,7 +136,7 @@ def _partial_matching(task: Task, triples: Ints, costs: Floats, price: float) ->
     useful = costs <= 3 * price
     triples, costs = triples[useful], costs[useful]
     # Beyond this price one more triple always pays, so a higher one ranks solutions no differently.
-    decisive = float(np.ceil(count * np.abs(costs).max(initial=0))) + 1
+    decisive = count * float(np.abs(costs).max(initial=0)) or 1.0
     working = min(price, decisive)
     weights = costs - 3 * working
     constant = Fraction(working) * items + (Fraction(price) - Fraction(working)) * (
@@ -166,7 +166,8 @@ def _is_sharp(model: Model, answer: Answer, total: float) -> bool:
     steps = np.diff(values)
     steps = steps[steps > 64 * _EPSILON * np.abs(values[1:])]
     usual_step = float(np.quantile(steps, 0.5, method="lower")) if steps.size else math.inf
-    return doubt <= REAL_TOLERANCE * abs(total) and doubt + model.noise <= usual_step / 10
+    per_triple = (doubt + model.noise) / min(model.shape)
+    return doubt <= REAL_TOLERANCE * abs(total) and per_triple <= usual_step / 100
 
 
 def _offer_plain_solution(task: Task, record: Record) -> None:

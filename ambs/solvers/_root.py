@@ -99,6 +99,11 @@ class Root:
         if 3 * noise <= REAL_TOLERANCE * np.quantile(costs, 0.5, method="lower"):
             record.prove()
 
+    def settles(self, solution: Ints, record: Record) -> bool:
+        """Whether the bound alone proves `solution` optimal, which `record` then learns."""
+        self.report(0.0, solution, record)
+        return record.proved
+
 
 def warm_up() -> None:
     """Compile the LAP."""
@@ -129,15 +134,19 @@ def project(
         solve_lap(lap, n)
         root.duals[rows] += lap.row_duals[:n]
         root.duals[columns] += lap.column_duals[:n]
+    if not task.integral or np.ptp(cube) * 8 * n >= EXACT:
+        # The LAPs have rounded, so their duals are checked rather than trusted.
+        for i in range(n):
+            root.duals[0, i] += min(root.reduced(i).min(), 0.0)
     return root
 
 
 def bound_instance(
-    task: Task, cube: Floats, solution: Ints, passes: int, budget: Budget, record: Record
+    task: Task, cube: Floats, passes: int, budget: Budget, record: Record
 ) -> Root | None:
-    """Report the projection bound of the whole cube, which may prove `solution` optimal."""
+    """Find and report the projection bound of the whole cube."""
     with record.phase("bound"):
         root = project(task, cube, None, passes, budget)
         if root is not None:
-            root.report(0.0, solution, record)
+            record.raise_bound(root.bound() - Fraction(root.noise(0.0)))
     return root

@@ -31,4 +31,5 @@ def trace(costs: ArrayLike | Problem, seed: int = 0, **parameters: Any) -> list[
     task, budget, record = unlimited_run(costs)
     levels: list[Level] = []
     sample_and_search(task, params, seed, budget, record, on_muscle=True, watch=levels.append)
-    return levels
+    shift = float(task.offset)
+    return [level._replace(bounds=level.bounds + shift, cut=level.cut + shift) for level in levels]

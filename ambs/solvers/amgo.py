@@ -10,6 +10,7 @@ import numpy as np
 from ambs.budget import Budget
 from ambs.checks import check_integer
 from ambs.kernels.depth_first import new_stack, search
+from ambs.kernels.projection import PASSES
 from ambs.record import Record
 from ambs.solvers import _local_search, _root
 from ambs.solvers._incumbent import Incumbent
@@ -39,15 +40,15 @@ def warm_up() -> None:
 def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record) -> None:
     """Sample the muscle, and search all of it."""
     cube = task.full_cube("amgo")
+    root = bound_instance(task, cube, len(PASSES), budget, record)
     with record.phase("sampling"):
         incumbent = Incumbent(cube, record)
         muscle = sample_muscle(incumbent, params.samples, seed, Workers(), budget)
-    record.count("muscle_size", np.count_nonzero(muscle))
-    bound_instance(task, cube, incumbent.solution, 3, budget, record)
-    if record.proved:
+    record.count("muscle_size", int(np.count_nonzero(muscle)))
+    if root is None or root.settles(incumbent.solution, record):
         return
     with record.phase("search"):
-        root = project(task, cube, muscle, 3, budget)
+        root = project(task, cube, muscle, len(PASSES), budget)
         if root is not None:
             _search(root, incumbent, budget, record)
 
@@ -65,6 +66,7 @@ def _search(root: Root, incumbent: Incumbent, budget: Budget, record: Record) ->
         record.count("nodes", nodes)
         if depth == n:
             chosen = stack.items[stack.sizes[:n]].astype(np.int64) % n
-            incumbent.consider(chosen[chosen[:, 0].argsort(), 1:].T[None])
-            cutoff, depth = min(cutoff, root.cutoff(incumbent.solution)), n - 1
+            solution = chosen[chosen[:, 0].argsort(), 1:].T
+            incumbent.consider(solution[None])
+            cutoff, depth = min(cutoff, root.cutoff(solution)), n - 1
     root.report(cutoff, incumbent.solution, record)

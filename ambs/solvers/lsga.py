@@ -10,6 +10,7 @@ from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.checks import check_integer
 from ambs.kernels.crossover import cross
+from ambs.kernels.projection import PASSES
 from ambs.record import Record
 from ambs.solvers import _local_search, _root
 from ambs.solvers._incumbent import Incumbent
@@ -54,6 +55,7 @@ def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record)
     """Breed until the population stops improving."""
     cube = task.full_cube("lsga")
     n, random = len(cube), np.random.default_rng(seed)
+    root = bound_instance(task, cube, len(PASSES), budget, record)
     incumbent = Incumbent(cube, record)
 
     def survivors(parents: Ints, starts: Iterable[Ints]) -> Ints:
@@ -63,10 +65,9 @@ def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record)
     with record.phase("sampling"):
         starts = random_solutions(n, params.population, random)
         population = survivors(np.empty((0, 2, n), np.int64), starts)
-    root = bound_instance(task, cube, incumbent.solution, 3, budget, record)
     with record.phase("search"):
         best, mean, stalled = math.inf, math.inf, 0
-        while not record.proved and not budget.spent():
+        while root and not root.settles(incumbent.solution, record) and not budget.spent():
             scores = incumbent.scores(population)
             stalled = 0 if scores[0] < best or scores.mean() < mean else stalled + 1
             if stalled == params.patience:
@@ -74,8 +75,6 @@ def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record)
             best, mean = min(best, scores[0]), min(mean, scores.mean())
             population = survivors(population, _children(population, params.children, random))
             record.count("generations")
-    if root is not None:
-        root.report(0.0, incumbent.solution, record)
 
 
 def _children(population: Ints, count: int, random: np.random.Generator) -> Iterator[Ints]:

@@ -1,0 +1,16 @@
+"""Other people's solvers, which are an optional extra and are imported only when used."""
+
+import importlib
+from types import ModuleType
+
+from ambs.errors import InputError
+
+
+def import_peer(method: str, module: str, package: str) -> ModuleType:
+    """Import `module`, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{method} needs {package}; install the peers extra: pip install 'ambs[peers]'"
+        ) from None
