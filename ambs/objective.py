@@ -62,4 +62,7 @@ class Objective:
             return sum(terms)
         if not all(map(math.isfinite, terms)):
             raise InputError("the solution uses a forbidden triple")
-        return math.fsum(terms)
+        try:
+            return math.fsum(terms)
+        except OverflowError:
+            raise InputError("a total overflows; use inf, not a huge cost, to forbid") from None

@@ -12,7 +12,7 @@ from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.objective import Objective
 from ambs.result import Progress, relative_gap
-from ambs.task import EXACT, Task
+from ambs.task import LARGEST_COST, Task
 
 
 class Record:
@@ -77,14 +77,14 @@ class Record:
     def prove(self) -> None:
         """Take the solver's word that no solution of the task beats the best one offered.
 
-        The proof carries over to the input unless the solution uses integers that the task
-        could only hold rounded.
+        The proof carries over to the input unless the solution uses a cost that the task could
+        only hold rounded down.
         """
         assert self.triples is not None
         used = self._objective.problem._costs_of(self.triples).tolist()
         shift = self._objective.sign * self._task.offset // min(self._task.shape)
         terms = [cost - shift for cost in used] + [self._objective.unmatched_cost or 0]
-        if all(abs(term) <= EXACT or float(term) == term for term in terms) and not self.proved:
+        if all(float(term) == term and abs(term) <= LARGEST_COST for term in terms) and not self.proved:
             self.bound = self.cost
             self._log()
 

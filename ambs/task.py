@@ -14,7 +14,7 @@ EXACT = 2**53
 """Float64 holds every whole number up to this."""
 
 LARGEST_COST = 1e150
-"""Sums and squares of costs up to this do not overflow."""
+"""Sums and squares of costs up to this do not overflow. A dearer triple is held at this cost."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def normalise(objective: Objective) -> Task:
 
     shift = _common_shift(given, min(problem.shape)) if price is None else 0
     costs = _rounded_down(given - given.dtype.type(shift) if shift else given, sign)
-    _check_range(costs, triples, objective.maximize)
+    _limit_range(costs, triples, objective.maximize)
     if triples is not None:
         allowed = np.isfinite(costs)
         triples, costs = triples[allowed], costs[allowed]
@@ -115,11 +115,14 @@ def _rounded_down(given: Array, sign: int) -> Floats:
     return costs
 
 
-def _check_range(costs: Floats, triples: Ints | None, maximize: bool) -> None:
-    """Refuse an infinite reward, and finite costs whose sums could overflow."""
+def _limit_range(costs: Floats, triples: Ints | None, maximize: bool) -> None:
+    """Cap one huge value that stands in for ``inf``; refuse any other cost out of range."""
     if costs.size == 0 or max(-costs.min(), costs.max()) <= LARGEST_COST:
         return
-    bad = (costs < -LARGEST_COST) | ((costs > LARGEST_COST) & (costs < np.inf))
+    bad, huge = costs < -LARGEST_COST, (costs > LARGEST_COST) & (costs < np.inf)
+    if not bad.any() and huge.any() and costs.min(where=huge, initial=np.inf) < costs.max(where=huge, initial=0):
+        bad = huge
+    costs[huge & ~bad] = LARGEST_COST
     if bad.any():
         first = int(bad.argmax())
         where = np.unravel_index(first, costs.shape) if triples is None else triples[first]

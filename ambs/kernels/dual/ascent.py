@@ -55,7 +55,8 @@ class Workspace(NamedTuple):
 
 def workspace(columns: int) -> Workspace:
     """Allocate for nodes of up to this many columns."""
-    return Workspace(*(np.zeros(columns, t) for t in (np.int32, np.int64, np.float32, np.float32)))
+    slope, direction = np.zeros((2, columns), np.float32)
+    return Workspace(np.zeros(columns, np.int32), np.zeros(columns, np.int64), slope, direction)
 
 
 def pack(values: Array, first: Ints, second: Ints) -> Ints:

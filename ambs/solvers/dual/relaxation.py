@@ -1,5 +1,7 @@
 """Find good column prices: ascend on a core of cheap cells, price all cells, and repeat."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from ambs.arrays import Floats
@@ -8,10 +10,12 @@ from ambs.kernels.dual.ascent import MAX_PRICE, MAX_VALUE, SPAN
 from ambs.solvers.dual.duals import Duals, distinct
 from ambs.solvers.dual.interior import interior_prices
 from ambs.solvers.dual.state import State, Strategy
-from ambs.solvers.dual.table import HOLE, Triples
+from ambs.solvers.dual.table import HOLE, Table, Triples
 
-MOST_INTERIOR_ITEMS = 1200
-"""The interior-point method factors a dense matrix with a line for each item."""
+
+def fits_interior(table: Table) -> bool:
+    """Whether a dense matrix with a line for each item is quick to factor."""
+    return table.rows + table.columns <= 1200
 
 
 def ascend(state: State, steps: int, rounds: int) -> Strategy:
@@ -20,9 +24,9 @@ def ascend(state: State, steps: int, rounds: int) -> Strategy:
     core, doubt = duals.core(6), 0.0
     for attempt in range(rounds):
         reach = max(duals.spread, doubt)
-        change, promised, work = _ascend_on(core, duals, reach, steps, state)
+        change, promised = yield from _ascend_on(core, duals, reach, steps, state)
         before, duals = duals.bound, state.try_prices(duals.price + change)
-        yield work + 6 * len(table.cells.cost)
+        yield 6 * len(table.cells.cost)
         doubt = (before + promised - duals.bound) / table.rows
         if np.abs(change).max() > 5 * reach and promised > reach:
             doubt = max(doubt, 2 * reach)
@@ -37,7 +41,7 @@ def ascend(state: State, steps: int, rounds: int) -> Strategy:
 def refine(state: State) -> Strategy:
     """Bring the prices close to the LP optimum, which problems with small gaps need."""
     table, duals = state.table, state.duals
-    if table.rows + table.columns > MOST_INTERIOR_ITEMS:
+    if not fits_interior(table):
         for steps in (100, 500):
             yield from ascend(state, steps, rounds=3)
         return
@@ -75,8 +79,8 @@ def _widened(core: Triples, duals: Duals, depth: int, blur: float, state: State)
 
 def _ascend_on(
     core: Triples, duals: Duals, reach: float, steps: int, state: State
-) -> tuple[Floats, float, float]:
-    """Return a change of prices of at most 6 × `reach`, its gain on the core, and the work."""
+) -> Generator[float, None, tuple[Floats, float]]:
+    """Return a change of prices of at most 6 × `reach`, and its gain on the core."""
     table, scale = state.table, SPAN / reach
     node = ascent.Node(
         keys=ascent.pack(np.minimum(duals.reduced(core) * scale, MAX_VALUE), *core.pairs.T),
@@ -86,15 +90,14 @@ def _ascend_on(
         penalty=np.minimum(duals.penalty * scale, MAX_PRICE).astype(np.int32),
     )
     workspace = ascent.workspace(table.columns)
-    best, rise, work = 0, table.rows * SPAN / 8, 0
+    best, rise, size = 0, table.rows * SPAN / 8, len(core.cell) + 4 * table.columns
+    pace = ascent.Pace(min(steps, max(10, 10**8 // size)), 1.0, 1.0, 0.9 if steps > 50 else 0.7)
     for _ in range(40):
-        state.poll()
-        pace = ascent.Pace(steps, 1.0, 1.0, 0.9 if steps > 50 else 0.7)
         bound, taken = ascent.ascend(node, pace, 2**62, best + int(rise), workspace)
-        work += taken * (len(core.cell) + 4 * table.columns)
+        yield taken * size
         if bound - best < rise / 2:
             rise /= 2
         best = bound
         if rise < table.rows * SPAN / (100 * steps):
             break
-    return node.price / scale, best / scale, work
+    return node.price / scale, best / scale

@@ -7,7 +7,7 @@ from ambs.solvers.dual.beam import Beam
 from ambs.solvers.dual.pieces import prove_pieces
 from ambs.solvers.dual.proof import Proof
 from ambs.solvers.dual.reinforce import Reinforcement
-from ambs.solvers.dual.relaxation import refine
+from ambs.solvers.dual.relaxation import fits_interior, refine
 from ambs.solvers.dual.repair import repair
 from ambs.solvers.dual.state import State
 
@@ -54,8 +54,10 @@ class Schedule:
     def _share(self, name: str) -> float:
         """The proof leads while it looks within reach, and otherwise the heuristic that pays."""
         state = self._state
-        if name in ("ascent", "pieces"):
-            return 10.0 if name == "ascent" else 0.1
+        if name == "ascent":
+            return 10.0 if fits_interior(state.table) else 0.4
+        if name == "pieces":
+            return 0.1
         # The forecast errs high: growth slows as the total rises, and the solution will improve.
         horizon = 100 * 1e9 * min(state.budget.seconds, 1e4) * state.team.size
         if self._proof.work_left() < horizon:
