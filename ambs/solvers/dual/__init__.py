@@ -1,8 +1,9 @@
 """An anytime exact solver, which returns a solution and a bound whenever it is stopped.
 
 Lagrangian prices give a bound and a reduced cost for each triple (`relaxation`, `duals`). Guided
-by them, a beam (`beam`) and exact re-solving of parts (`repair`) find solutions, while branch and
-bound raises the bound (`proof`, `pieces`). They take turns (`schedule`) on one `state`.
+by them, a beam (`beam`, `reinforce`) and local searches (`repair`, `hungarian`) find solutions,
+while branch and bound raises the bound (`proof`, `pieces`). They take turns (`schedule`) on one
+`state`.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +13,6 @@ from itertools import islice
 
 import numpy as np
 
-from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.checks import check_integer, check_number
 from ambs.objective import Objective
@@ -63,7 +63,7 @@ def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record)
         with record.phase("ascent"):
             for _ in ascend(state, steps=20, rounds=12):
                 state.poll()
-            _polish(state, state.completed(np.full(state.table.rows, HOLE), state.duals.price))
+            state.offer(state.completed(np.full(state.table.rows, HOLE), state.duals.price))
         Schedule(state).run()
 
 
@@ -75,16 +75,6 @@ def _begin(state: State) -> None:
     state.offer(state.completed(np.full(table.rows, HOLE), no_prices))
     state.raise_bound(0)
     state.try_prices(no_prices)
-
-
-def _polish(state: State, solution: Ints) -> None:
-    """Offer a solution. On a large full cube, Hungarian local search improves it first."""
-    table = state.table
-    if table.rows > 50 and table.is_cube and table.required[1:].all():
-        cube = table.cells.cost.reshape(table.shape)
-        if cube.max() < np.inf:
-            solution = table.from_task(_local_search.improve(cube, table.to_task(solution)))
-    state.offer(solution)
 
 
 def warm_up() -> None:

@@ -42,7 +42,7 @@ class Branching:
         muscle = muscle.only(duals.reduced(muscle) <= gap)
         self._muscle, self._team = muscle, team
         self._sizes = len(rows), len(columns), len(muscle.cell)
-        self._scale = SPAN / max(gap, 1e-290)
+        self._gap, self._scale = gap, SPAN / max(gap, 1e-290)
         self._row, pairs = np.searchsorted(rows, muscle.row), np.searchsorted(columns, muscle.pairs)
         self._codes = _code(self._row, pairs[:, 0] << COLUMN_BITS | pairs[:, 1])
 
@@ -73,8 +73,9 @@ class Branching:
 
     def narrow(self, gap: float) -> None:
         """Seek only an excess of at most `gap` from now on."""
+        self._gap = min(self._gap, gap)
         for tree in self._trees:
-            tree.state["limit"] = min(tree.state["limit"][0], int(max(gap * self._scale, -2)) + 1)
+            tree.state["limit"] = int(self._gap * self._scale) + 1 if self._gap >= 0 else -1
 
     def advance(self) -> tuple[list[Ints], int]:
         """Run one round. Returns the solutions found, as a cell for each row, and the work."""

@@ -4,6 +4,7 @@ import math
 from contextlib import ExitStack, closing
 
 from ambs.solvers.dual.beam import Beam
+from ambs.solvers.dual.hungarian import iterate_local_search
 from ambs.solvers.dual.pieces import prove_pieces
 from ambs.solvers.dual.proof import Proof
 from ambs.solvers.dual.reinforce import Reinforcement
@@ -26,6 +27,7 @@ class Schedule:
         self._strategies = {
             "proof": self._proof.run(),
             "ascent": refine(state),
+            "hungarian": iterate_local_search(state),
             "beam": self._beam.run(),
             "repair": repair(state),
         }
@@ -60,12 +62,13 @@ class Schedule:
             return 0.1
         # The forecast errs high: growth slows as the total rises, and the solution will improve.
         horizon = 100 * 1e9 * min(state.budget.seconds, 1e4) * state.team.size
-        if self._proof.work_left() < horizon:
-            return {"proof": 1.0, "beam": 0.06, "repair": 0.02}[name]
+        if self._work["proof"] < 3 * HEAD_START or self._proof.work_left() < horizon:
+            return {"proof": 1.0, "beam": 0.06, "repair": 0.02, "hungarian": 0.005}[name]
         beam_keeps_up = self._beam.cost - state.cost <= 0.25 * (state.cost - state.bound)
         if name == "beam":
             return 1.0 if beam_keeps_up else 0.3
-        if name == "repair":
-            is_gaining = self._work_at_gain[name] > 0.8 * self._work[name]
-            return 1.0 if not beam_keeps_up else 0.5 if is_gaining else 0.04
-        return 0.04
+        if name == "proof":
+            return 0.05 if beam_keeps_up else 0.3
+        if name == "repair" and not beam_keeps_up:
+            return 1.0
+        return 0.5 if self._work_at_gain[name] > 0.8 * self._work[name] else 0.03
