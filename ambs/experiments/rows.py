@@ -1,0 +1,88 @@
+"""The stored form of a run: one CSV row."""
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ambs.errors import InputError
+
+FORMAT_VERSION = 1
+
+Row = dict[str, Any]
+
+COLUMNS = (
+    *("format_version", "instance", "n", "stand_in", "solver", "method", "parameters", "seed"),
+    *("time_limit", "maximize", "unmatched_cost", "measure_muscle", "status", "cost", "bound"),
+    *("cpu_seconds", "wall_seconds", "phases", "counts", "muscle_optimum", "triples", "history"),
+    *("checksum", "code", "versions"),
+)
+MERGED_COLUMNS = (*COLUMNS, "experiment", "studies", "label", "optimum")
+
+_TEXT = {"instance", "solver", "method", "status", "checksum", "code", "experiment", "label"}
+"""Every other cell is JSON, or empty for None."""
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def as_text(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def write(path: Path, rows: Iterable[Row], columns: tuple[str, ...] = COLUMNS) -> None:
+    """Write rows, whole or not at all."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_encode(column, row[column]) for column in columns] for row in rows)
+    write_whole(path, text.getvalue().encode())
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file under another name, then move it into place."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def read(path: Path) -> list[Row]:
+    """Read the rows of a job or of a merged file."""
+    csv.field_size_limit(2**31 - 1)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        reader = csv.DictReader(file)
+        try:
+            return [_decode(cells) for cells in reader]
+        except (ValueError, csv.Error) as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+
+
+def _encode(column: str, value: Any) -> str:
+    if column in _TEXT:
+        return as_text(value)
+    return "" if value is None else json.dumps(value, separators=(",", ":"))
+
+
+def _decode(cells: Mapping[str, Any]) -> Row:
+    if cells.get("format_version") != str(FORMAT_VERSION):
+        raise ValueError(f"format_version is {cells.get('format_version')}, not {FORMAT_VERSION}")
+    if None in cells or None in cells.values() or not set(COLUMNS) <= set(cells):
+        raise ValueError("the row has too few or too many cells")
+    row: Row = {}
+    for column, cell in cells.items():
+        if column in _TEXT:
+            row[column] = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+            continue
+        try:
+            row[column] = json.loads(cell) if cell else None
+        except ValueError:
+            raise ValueError(f"cannot read the {column}: {cell[:40]!r}") from None
+    return row

@@ -1,0 +1,1 @@
+"""Tables, figures and reports, each a function of a frame of merged runs."""

@@ -1,0 +1,87 @@
+"""What the Snakefile asks about the experiments."""
+
+import functools
+import hashlib
+import math
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ambs.checks import check_number
+from ambs.errors import unknown
+from ambs.experiments import definition, sources
+from ambs.experiments.definition import Experiment
+from ambs.experiments.job import Job
+from ambs.experiments.plan import Plan
+from ambs.experiments.variants import HOW_TO_INSTALL
+
+
+class Experiments:
+    """Every experiment in ``configs/experiment``, planned when first asked for."""
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        for key in config:
+            if key != "time_limit":
+                raise unknown("--config key", key, ["time_limit"])
+        self.time_limit = config.get("time_limit")
+        if self.time_limit is not None:
+            check_number("--config time_limit", self.time_limit, least=0)
+        self.all = [definition.read(name, self.time_limit) for name in definition.names()]
+        self._plans: dict[str, Plan] = {}
+
+    def check(self, targets: Iterable[str]) -> None:
+        """Plan the experiments that some targets name, so that a mistake shows at once."""
+        wanted = {str(target).removeprefix("publish_") for target in targets}
+        for experiment in self.all:
+            is_default = experiment.name == "paper" and (not wanted or "publish" in wanted)
+            if is_default or experiment.name in wanted:
+                self.plan(experiment.name)
+
+    def plan(self, name: str) -> Plan:
+        """Check an experiment in full, and divide it into jobs."""
+        if name not in self._plans:
+            self._plans[name] = Plan(definition.read(name, self.time_limit))
+            for solver in self._plans[name].skipped:
+                print(
+                    f"{name}: {solver} is not installed and is left out; {HOW_TO_INSTALL}",
+                    file=sys.stderr,
+                )
+        return self._plans[name]
+
+    def job(self, wildcards: Any) -> Job:
+        """The job that a solver rule's wildcards name."""
+        return self.plan(wildcards.experiment).jobs[wildcards.job]
+
+    def job_files(self, name: str) -> list[str]:
+        """The files that an experiment's jobs write."""
+        return [str(self.plan(name).file_of(job)) for job in self.plan(name).jobs]
+
+    def merge_digest(self, name: str) -> str:
+        """A hash of what decides the merged file, besides the rows."""
+        runs = [(key, studies, label) for key, (_, studies, label) in self.plan(name).runs.items()]
+        code = sources.digest(Path(__file__).with_name(file) for file in ("merge.py", "rows.py"))
+        return hashlib.sha256(repr((runs, code)).encode()).hexdigest()[:12]
+
+
+def view_digest(experiment: Experiment) -> str:
+    """A hash of what decides a table or figure, besides the merged runs."""
+    return f"{_view_code()} {experiment.description}"
+
+
+@functools.cache
+def _view_code() -> str:
+    here = Path(__file__).parent
+    figures = (sources.ROOT / "data" / "paper").glob("*.csv")
+    return sources.digest([here / "layouts.py", *(here / "views").glob("*.py"), *figures])
+
+
+def cpu_count() -> int:
+    """The CPUs that this process may use, within its container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+    except (OSError, ValueError):
+        return count or 1
+    return min(count or 1, math.ceil(quota / period))

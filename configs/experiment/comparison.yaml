@@ -1,0 +1,9 @@
+description: Each solver has one thread and one run on each instance.
+layout: comparison
+time_limit: 10
+solvers: [dual, ambs, lsga, milp, cpsat, assign3d]
+optional: [cpsat, assign3d]
+grid: {presolve: [true, false]} # HiGHS is shown at the better of the two
+instances:
+  - {template: uniform_n<n>_s1_0to999, n: &sizes [10, 15, 20, 30, 40, 50]}
+  - {template: <family>_n<n>_s1, family: [sum, geometric, sqrt, product], n: *sizes}

@@ -1,0 +1,17 @@
+description: A quick check on a few small instances, not the paper's protocol.
+layout: paper
+time_limit: 10
+history: false
+parts:
+  - study: table1
+    instances: [bs_14_*, 3DA99N1]
+    solvers: [ambs]
+    grid: {width: [100, 200, 300, 400]}
+    seeds: 2
+  - study: table2
+    instances: [bs_6_*, bs_10_*, bs_14_*]
+    solvers: &solvers [lsga, amgo, beam, ambs, dual]
+    seeds: 2
+  - study: table3
+    instances: [3DA99N1]
+    solvers: *solvers
