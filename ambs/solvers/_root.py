@@ -95,14 +95,19 @@ class Root:
         record.raise_bound(self.bound() + Fraction(searched) - Fraction(noise))
         if self.integral or searched < self.cutoff(solution):
             return
-        costs = np.abs(self.cube[np.arange(len(self.cube)), *solution])
-        if 3 * noise <= REAL_TOLERANCE * np.quantile(costs, 0.5, method="lower"):
+        if 3 * noise <= REAL_TOLERANCE * self._ordinary_cost(solution):
             record.prove()
 
     def settles(self, solution: Ints, record: Record) -> bool:
         """Whether the bound alone proves `solution` optimal, which `record` then learns."""
         self.report(0.0, solution, record)
         return record.proved
+
+    def _ordinary_cost(self, solution: Ints) -> float:
+        """The solution's median cost in size or, if that is zero, the least that is not."""
+        costs = np.abs(self.cube[np.arange(len(self.cube)), *solution])
+        median = float(np.quantile(costs, 0.5, method="lower"))
+        return median or min(np.abs(row[row != 0]).min(initial=np.inf) for row in self.cube)
 
 
 def warm_up() -> None:
