@@ -79,7 +79,7 @@ class Branching:
 
     def advance(self) -> tuple[list[Ints], int]:
         """Run one round. Returns the solutions found, as a cell for each row, and the work."""
-        if self._quota >= 10**6:
+        if self._quota >= 10**6:  # a shorter search is over before a thread is ready
             self._share_out()
         busy = [tree for tree in self._trees if _is_busy(tree)]
         work = -sum(int(tree.state["work"][0]) for tree in busy)
