@@ -1,7 +1,7 @@
 """Search a muscle to the end, on one thread or several.
 
-Threads work in rounds of a fixed amount of work. Between rounds they share the limit, and an idle
-thread takes the shallowest open branch of a busy one. No step depends on timing.
+Threads work in rounds of a fixed amount of work. Between rounds they share the limit, and each
+exhausted tree takes over the shallowest open branch of another. No step depends on timing.
 """
 
 from functools import partial
@@ -18,7 +18,9 @@ from ambs.solvers.dual.table import Triples
 from ambs.solvers.dual.team import Team
 
 MOST_WORDS = 15_000_000
-"""The memory of one thread's search, in units of 8 bytes."""
+"""The memory of one tree, in units of 8 bytes."""
+TREES_A_THREAD = 3
+"""A thread that exhausts one tree in mid-round goes on with another."""
 
 
 class Kinds(NamedTuple):
@@ -79,22 +81,21 @@ class Branching:
 
     def advance(self) -> tuple[list[Ints], int]:
         """Run one round. Returns the solutions found, as a cell for each row, and the work."""
-        if self._quota >= 10**6:  # a shorter search is over before a thread is ready
+        if self._team.size > 1 and self._quota >= 10**6:  # shorter searches do not repay threads
             self._share_out()
-        busy = [tree for tree in self._trees if _is_busy(tree)]
-        work = -sum(int(tree.state["work"][0]) for tree in busy)
-        outcomes = self._team.run([partial(kernel.search, tree, self._quota) for tree in busy])
-        work += sum(int(tree.state["work"][0]) for tree in busy)
-        self._quota = min(2 * self._quota, 6 * 10**6)
-        found = [tree for tree, end in zip(busy, outcomes, strict=True) if end == kernel.FOUND]
-        return [self._cells(tree.chosen) for tree in found], work + 20_000
+        busy = sorted(filter(_is_busy, self._trees), key=lambda tree: -tree.state["floor"][0])
+        size = min(self._team.size, len(busy))
+        turns = self._team.run([partial(_turn, busy[n::size], self._quota) for n in range(size)])
+        self._quota = min(2 * self._quota, 8 * 10**6)
+        found = [self._cells(tree.chosen) for tree, _ in turns if tree is not None]
+        return found, sum(work for _, work in turns) + 20_000
 
     def _cells(self, chosen: Ints) -> Ints:
         pair = chosen & (COLUMN_MASK << COLUMN_BITS | COLUMN_MASK)
         return self._muscle.cell[np.searchsorted(self._codes, _code(np.arange(len(pair)), pair))]
 
     def _share_out(self) -> None:
-        while len(self._trees) < self._team.size:
+        while len(self._trees) < TREES_A_THREAD * self._team.size:
             root, tree = self._trees[0], kernel.allocate(*self._sizes)
             tree.state["depth"] = -1
             tree.state[["limit", "columns"]] = root.state[["limit", "columns"]]
@@ -105,6 +106,18 @@ class Branching:
             if branches:
                 depth, busy = min(branches)
                 _hand_over(self._trees[busy], idle, depth)
+
+
+def _turn(trees: list[Tree], quota: int) -> tuple[Tree | None, int]:
+    """Search trees in order. Returns the one that found a solution, if any, and the work."""
+    work = 0
+    for tree in trees:
+        tree.state["work"] = 0
+        outcome = kernel.search(tree, quota - work)
+        work += int(tree.state["work"][0])
+        if outcome != kernel.EXHAUSTED:
+            return tree if outcome == kernel.FOUND else None, work
+    return None, work
 
 
 def _code(row: Ints, pair: Ints) -> Ints:

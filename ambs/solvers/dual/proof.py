@@ -41,7 +41,7 @@ class Proof:
         state = self._state
         while most_cells(state.table.rows, state.table.columns) > state.table.rows:
             duals, self._searches = state.duals, [(state.bound - state.step, 1e5)]
-            rise = duals.spread / 4
+            rise, self._work = duals.spread / 4, 0.0
             while state.duals is duals:
                 total = self._next_total(rise)
                 if not (yield from self._search(duals, total)):

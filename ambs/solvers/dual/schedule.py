@@ -40,12 +40,15 @@ class Schedule:
         """Take turns until `Finished` is raised."""
         state = self._state
         clock = dict.fromkeys(self._strategies, HEAD_START) | {"proof": 0.0}
+        # With a stream each, a strategy's luck does not depend on how the turns fall.
+        streams = dict(zip(clock, state.rng.spawn(len(clock)), strict=True))
         with ExitStack() as stack:
             for strategy in self._strategies.values():
                 stack.enter_context(closing(strategy))
             while True:
                 state.poll()
                 name, solution = min(clock, key=clock.__getitem__), state.solution
+                state.rng = streams[name]
                 with state.record.phase(name):
                     work = next(self._strategies[name], math.inf)
                 self._work[name] += work
@@ -61,14 +64,15 @@ class Schedule:
         if name == "pieces":
             return 0.1
         # The forecast errs high: growth slows as the total rises, and the solution will improve.
-        horizon = 100 * 1e9 * min(state.budget.seconds, 1e4) * state.team.size
-        if self._work["proof"] < 3 * HEAD_START or self._proof.work_left() < horizon:
-            return {"proof": 1.0, "beam": 0.06, "repair": 0.02, "hungarian": 0.005}[name]
+        horizon = 100 * 1e9 * min(state.budget.seconds, 1e4)
+        forecast = self._proof.work_left()
+        if self._work["proof"] < 3 * HEAD_START or forecast < horizon:
+            return {"proof": 1.0, "beam": 0.05, "repair": 0.01, "hungarian": 0.004}[name]
         beam_keeps_up = self._beam.cost - state.cost <= 0.25 * (state.cost - state.bound)
         if name == "beam":
             return 1.0 if beam_keeps_up else 0.3
         if name == "proof":
-            return 0.05 if beam_keeps_up else 0.3
+            return 0.7 if forecast < 1e6 * horizon else 0.04 if beam_keeps_up else 0.3
         if name == "repair" and not beam_keeps_up:
             return 1.0
         return 0.5 if self._work_at_gain[name] > 0.8 * self._work[name] else 0.03
