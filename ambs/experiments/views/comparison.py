@@ -61,6 +61,8 @@ def comparison(runs: pd.DataFrame) -> Table:
         "A star marks a proved optimum, † a run that the limit stopped, and none "
         "a run without a solution.",
     ]
+    if runs["method"].isin(["milp", "cpsat"]).any():
+        notes.append("If HiGHS or CP-SAT has nothing better, it is given the solution (i, i, i).")
     varied = runs.groupby(["solver", "instance", "seed"]).size().loc[lambda count: count > 1]
     for solver in varied.index.unique("solver"):
         labels = ", ".join(runs.loc[runs["solver"] == solver, "label"].unique())

@@ -76,10 +76,11 @@ def beam(problem: ambs.Problem, width: int = 300, seed: int = 0) -> Plot:
     nodes.set(ylabel="nodes", yscale="log")
     style.plain_ticks(nodes.yaxis)
     for depth, level in zip(depths, levels, strict=True):
-        places = depth + np.linspace(-0.3, 0.3, len(level.bounds) + 2)[1:-1]
-        bounds.plot(places, level.bounds, ".", color=look["color"], markersize=2.5)
+        if len(level.bounds):
+            bounds.plot([depth, depth], level.bounds[[0, -1]], color=look["color"], alpha=0.3, lw=6)
+            bounds.plot(depth, np.median(level.bounds), **look)
     bounds.step(depths, [level.cut for level in levels], where="mid", **cut)
-    bounds.set_ylabel("lower bound")
+    bounds.set_ylabel("lower bound: range and median")
     for panel in (nodes, bounds):
         panel.set_xlabel("level")
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
