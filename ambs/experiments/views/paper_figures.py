@@ -29,6 +29,7 @@ def tuning_cost(runs: pd.DataFrame) -> Plot:
         low, high = panel.get_ylim()
         if group["cost"].max() == group["cost"].min() == group["best"].min():
             panel.set_ylim(group["best"].min() - 1, group["best"].min() + 1)
+            panel.locator_params(axis="y", integer=True)
         elif high - low < 0.5:
             panel.set_ylim((low + high) / 2 - 0.25, (low + high) / 2 + 0.25)
     keys = [
@@ -71,7 +72,7 @@ def solvers_by_size(runs: pd.DataFrame) -> Plot:
 def _tuning(runs: pd.DataFrame, measure: str, axis_label: str) -> tuple[Plot, list[Axes]]:
     """A panel for each row of Table 1: the mean, in a band from the lowest seed to the highest."""
     tuning, look = frames.tuning_runs(runs), style.look("ambs")
-    figure, panels = style.panels(tuning["row"].nunique(), 4, (2.6, 2.1))
+    figure, panels = style.panels(tuning["row"].nunique(), 5, (2.3, 2.3))
     for panel, (row, group) in zip(panels, tuning.groupby("row", sort=False), strict=True):
         by_seed = group.groupby(["width", "seed"])[measure].mean().groupby("width")
         widths = by_seed.mean().index

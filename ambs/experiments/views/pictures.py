@@ -77,7 +77,7 @@ def beam(problem: ambs.Problem, width: int = 300, seed: int = 0) -> Plot:
     style.plain_ticks(nodes.yaxis)
     for depth, level in zip(depths, levels, strict=True):
         if len(level.bounds):
-            bounds.plot([depth, depth], level.bounds[[0, -1]], color=look["color"], alpha=0.3, lw=6)
+            bounds.vlines(depth, *level.bounds[[0, -1]], color=look["color"], alpha=0.3, lw=6)
             bounds.plot(depth, np.median(level.bounds), **look)
     bounds.step(depths, [level.cut for level in levels], where="mid", **cut)
     bounds.set_ylabel("lower bound: range and median")
