@@ -4,16 +4,18 @@ import dataclasses
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ambs import solvers
+from ambs import instances, solvers
 from ambs.budget import Budget
 from ambs.checks import check_integer, check_number
 from ambs.errors import InfeasibleError, InputError, NoSolutionError
+from ambs.instances import Instance
+from ambs.instances.files.options import Options
 from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.record import Record
@@ -21,9 +23,51 @@ from ambs.result import Progress, Result
 from ambs.task import Task, normalise
 
 
-def load(source: str | os.PathLike[str]) -> Problem:
-    """Load a benchmark instance, a generated instance or a file."""
-    raise NotImplementedError
+def load(
+    source: str | os.PathLike[str],
+    *,
+    file_format: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: int | None = None,
+    sheet: str | None = None,
+    cost_column: str | int | None = None,
+    label_columns: Sequence[str | int] | None = None,
+) -> Instance:
+    """Load a benchmark instance, a generated instance, a file or a folder of pairwise tables.
+
+    A file's format is told from its content. Where that is ambiguous, the error names the
+    option that settles it.
+
+    Parameters
+    ----------
+    source
+        A name such as ``bs_26_1``, ``3DA99N1`` or ``uniform_n30_s1_0to999``, or a path.
+    file_format
+        For a text file: ``aap``, ``grundel``, ``crama_spieksma``, ``plain`` or ``triples``.
+    encoding
+        Such as ``cp1251``.
+    separator
+        ``,``, ``;``, ``|``, ``tab`` or ``space``.
+    decimal
+        ``.`` or ``,``.
+    header
+        The line of a table's header, counted from 1; 0 if it has none.
+    sheet
+        The name of a workbook's sheet.
+    cost_column, label_columns
+        One column and three, by name or by number, counted from 1.
+
+    Raises
+    ------
+    InputError
+        The name is unknown, or the file cannot be read.
+    """
+    options = Options(
+        file_format, encoding, separator, decimal, header, sheet, cost_column, label_columns
+    )
+    return instances.find(source, options)
 
 
 def solve(

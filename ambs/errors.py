@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_CHOICES = 20
+
 
 class InputError(ValueError):
     """A cost, file, name or parameter cannot be used."""
@@ -22,5 +24,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     nearest = [spelling[match] for match in get_close_matches(str(name).lower(), spelling)]
     if nearest:
         return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
-    choices = ", ".join(spelling.values()) or "(none)"
+    names = list(spelling.values())
+    if len(names) > _MOST_CHOICES:
+        names = [*names[:: len(names) // 6], "and others"]
+    choices = ", ".join(names) or "(none)"
     return InputError(f"unknown {kind} {name!r}; the choices are {choices}")

@@ -84,7 +84,10 @@ class Record:
         used = self._objective.problem._costs_of(self.triples).tolist()
         shift = self._objective.sign * self._task.offset // min(self._task.shape)
         terms = [cost - shift for cost in used] + [self._objective.unmatched_cost or 0]
-        if all(float(term) == term and abs(term) <= LARGEST_COST for term in terms) and not self.proved:
+        if (
+            all(float(term) == term and abs(term) <= LARGEST_COST for term in terms)
+            and not self.proved
+        ):
             self.bound = self.cost
             self._log()
 

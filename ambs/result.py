@@ -2,9 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from operator import getitem
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ambs.arrays import Array, Ints
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Status = Literal["optimal", "feasible", "time_limit", "interrupted"]
 
@@ -65,7 +69,7 @@ class Result:
     history: tuple[Progress, ...] = field(repr=False)
     triple_costs: Array = field(repr=False)
     labels: tuple[Sequence[Hashable], ...] = field(repr=False)
-    axes: tuple[str, str, str] = field(repr=False)
+    axes: tuple[str, ...] = field(repr=False)
 
     @property
     def lower_bound(self) -> float | None:
@@ -76,3 +80,22 @@ class Result:
     def gap(self) -> float | None:
         """``|cost - bound| / max(|cost|, |bound|)``, or None without a bound."""
         return relative_gap(self.cost, self.bound)
+
+    @property
+    def matches(self) -> list[tuple[Hashable, ...]]:
+        """The three labels of each triple."""
+        return [tuple(map(getitem, self.labels, triple)) for triple in self.triples.tolist()]
+
+    @property
+    def unmatched(self) -> tuple[list[Hashable], ...]:
+        """For each axis, the labels of the items that are in no triple."""
+        return tuple(
+            [label for index, label in enumerate(labels) if index not in used]
+            for labels, used in zip(self.labels, map(set, self.triples.T.tolist()), strict=True)
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each triple: its three labels and its cost."""
+        import pandas as pd
+
+        return pd.DataFrame(self.matches, columns=list(self.axes)).assign(cost=self.triple_costs)

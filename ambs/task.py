@@ -8,10 +8,8 @@ import numpy as np
 from ambs.arrays import Array, Floats, Ints
 from ambs.errors import InputError
 from ambs.objective import Objective
-from ambs.problem import Listing
-
-EXACT = 2**53
-"""Float64 holds every whole number up to this."""
+from ambs.problem.contents import Listing
+from ambs.problem.costs import EXACT
 
 LARGEST_COST = 1e150
 """Sums and squares of costs up to this do not overflow. A dearer triple is held at this cost."""
@@ -119,8 +117,8 @@ def _limit_range(costs: Floats, triples: Ints | None, maximize: bool) -> None:
     """Cap one huge value that stands in for ``inf``; refuse any other cost out of range."""
     if costs.size == 0 or max(-costs.min(), costs.max()) <= LARGEST_COST:
         return
-    bad, huge = costs < -LARGEST_COST, (costs > LARGEST_COST) & (costs < np.inf)
-    if not bad.any() and huge.any() and costs.min(where=huge, initial=np.inf) < costs.max(where=huge, initial=0):
+    bad, huge = ~(costs >= -LARGEST_COST), (costs > LARGEST_COST) & (costs < np.inf)
+    if not bad.any() and costs.min(where=huge, initial=np.inf) < costs.max(where=huge, initial=0):
         bad = huge
     costs[huge & ~bad] = LARGEST_COST
     if bad.any():

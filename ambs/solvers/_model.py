@@ -16,8 +16,9 @@ from scipy.sparse import csc_array
 from ambs.arrays import Flags, Floats, Ints
 from ambs.budget import Budget
 from ambs.errors import InfeasibleError
+from ambs.problem.costs import EXACT
 from ambs.record import Record
-from ambs.task import EXACT, Task
+from ambs.task import Task
 
 REAL_TOLERANCE = 1e-7
 """For real costs, a proof holds to this share of the total that is not common to all solutions."""

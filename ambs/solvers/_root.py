@@ -13,8 +13,9 @@ from ambs.arrays import Flags, Floats, Ints
 from ambs.budget import Budget
 from ambs.kernels.lap import new_lap, solve_lap
 from ambs.kernels.projection import PASSES, Triples
+from ambs.problem.costs import EXACT
 from ambs.record import Record
-from ambs.task import EXACT, Task
+from ambs.task import Task
 
 REAL_TOLERANCE = 1e-9
 """For real costs, a proof holds to this share of the solution's median cost."""

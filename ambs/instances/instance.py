@@ -1,0 +1,54 @@
+"""A problem, and what is known about where it came from."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from ambs.problem import Problem
+from ambs.problem.contents import Contents, Listing
+
+
+class Instance(Problem):
+    """What `ambs.load` returns. No solver sees the attributes that it adds to a `Problem`.
+
+    Attributes
+    ----------
+    name
+        The benchmark's, the generator's or the file's name.
+    path
+        The file or folder that was read, if any.
+    stand_in
+        Whether it only shares the name and size of a published instance.
+    optimum
+        The least cost of a full matching, if the catalogue has it.
+    """
+
+    def __init__(
+        self,
+        contents: Contents,
+        name: str,
+        *,
+        path: Path | None = None,
+        stand_in: bool = False,
+        optimum: int | None = None,
+    ) -> None:
+        super().__init__(contents)
+        self.name = name
+        self.path = path
+        self.stand_in = stand_in
+        self.optimum = optimum
+
+    @property
+    def checksum(self) -> str:
+        """A hash of the shape and the costs."""
+        digest = hashlib.sha256(repr(self.shape).encode())
+        for array in self._data if isinstance(self._data, Listing) else [self._data]:
+            digest.update(array.dtype.str.encode())
+            is_exact = array.dtype == object
+            digest.update(repr(array.tolist()).encode() if is_exact else np.ravel(array).data)
+        return digest.hexdigest()[:16]
+
+    def __repr__(self) -> str:
+        remark = " (stand-in)" if self.stand_in else ""
+        return f"<Instance {self.name}{remark}: {' × '.join(map(str, self.shape))}>"
