@@ -144,8 +144,8 @@ def _matches(entry: str) -> list[str]:
     """The benchmark names that a pattern matches. Anything else stands for itself."""
     if Path(entry).exists():
         return [entry]
-    benchmark = (*catalogue.BALAS_SALTZMAN, *catalogue.CRAMA_SPIEKSMA)
-    return [name for name in benchmark if fnmatch.fnmatch(name.lower(), entry.lower())] or [entry]
+    pattern = entry.lower()
+    return [name for name in catalogue.NAMES if fnmatch.fnmatch(name.lower(), pattern)] or [entry]
 
 
 def _check_fit(instance: Instance, part: Part, methods: set[str]) -> None:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ambs.experiments import rows
 from ambs.experiments.definition import RESULTS, Experiment, subfolder
 from ambs.experiments.layouts import LAYOUTS
+from ambs.storage import write_whole
 
 REFERENCE = RESULTS / "reference"
 
@@ -21,4 +21,4 @@ def publish(experiment: Experiment) -> None:
     for file in products(experiment):
         if file.suffix != ".html":
             copy = REFERENCE / subfolder(experiment.name) / file.relative_to(experiment.folder)
-            rows.write_whole(copy, file.read_bytes())
+            write_whole(copy, file.read_bytes())

@@ -3,13 +3,12 @@
 import csv
 import io
 import json
-import os
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ambs.errors import InputError
+from ambs.storage import as_text, from_text, write_whole
 
 FORMAT_VERSION = 1
 
@@ -26,13 +25,6 @@ MERGED_COLUMNS = (*COLUMNS, "experiment", "studies", "label", "optimum")
 _TEXT = {"instance", "solver", "method", "status", "checksum", "code", "experiment", "label"}
 """Every other cell is JSON, or empty for None."""
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-def as_text(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
-
 
 def write(path: Path, rows: Iterable[Row], columns: tuple[str, ...] = COLUMNS) -> None:
     """Write rows, whole or not at all."""
@@ -41,17 +33,6 @@ def write(path: Path, rows: Iterable[Row], columns: tuple[str, ...] = COLUMNS) -
     writer.writerow(columns)
     writer.writerows([_encode(column, row[column]) for column in columns] for row in rows)
     write_whole(path, text.getvalue().encode())
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file under another name, then move it into place."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    with partial.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
 
 
 def read(path: Path) -> list[Row]:
@@ -79,7 +60,7 @@ def _decode(cells: Mapping[str, Any]) -> Row:
     row: Row = {}
     for column, cell in cells.items():
         if column in _TEXT:
-            row[column] = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+            row[column] = from_text(cell)
             continue
         try:
             row[column] = json.loads(cell) if cell else None

@@ -3,10 +3,10 @@
 import importlib
 
 from ambs.errors import unknown
-from ambs.experiments import rows
 from ambs.experiments.definition import Experiment
 from ambs.experiments.layouts import LAYOUTS
 from ambs.experiments.views import frames
+from ambs.storage import write_whole
 
 
 def write(experiment: Experiment, name: str) -> None:
@@ -44,4 +44,4 @@ def write(experiment: Experiment, name: str) -> None:
         content = (
             view.encoded(suffix) if item.kind == "figures" else getattr(view, suffix)().encode()
         )
-        rows.write_whole(file, content)
+        write_whole(file, content)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ambs.experiments.rows import as_text
+from ambs.storage import as_text
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
