@@ -1,0 +1,59 @@
+"""The table of a group: target, measured, met or missed."""
+
+import os
+import platform
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+import ambs
+
+
+class Row(NamedTuple):
+    """One measurement. `met` is None if it has no target, or was skipped."""
+
+    what: str
+    target: str
+    measured: str
+    met: bool | None
+
+    @property
+    def verdict(self) -> str:
+        """The last column."""
+        if self.met is None:
+            return "skipped" if self.target else ""
+        return "met" if self.met else "missed"
+
+    def markdown(self) -> str:
+        """The row as a line of the table."""
+        return f"| {self.what} | {self.target} | {self.measured} | {self.verdict} |"
+
+
+def write_report(path: Path, group: str, rows: Iterable[Row]) -> None:
+    """Write the table, with the hardware and the versions that it was measured on."""
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy"))
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    lines = [
+        f"# Benchmark: {group}",
+        "",
+        "| what | target | measured | verdict |",
+        "|---|---|---|---|",
+        *(row.markdown() for row in rows),
+        "",
+        f"Measured by `python -m benchmarks {group}` on {datetime.now(UTC):%Y-%m-%d}.",
+        f"{_processor()}, {os.cpu_count()} cores, {memory / 1e9:.0f} GB, {platform.system()}.",
+        f"ambs {ambs.__version__}, Python {platform.python_version()}, {libraries}.",
+    ]
+    partial = path.with_suffix(".partial")
+    partial.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    partial.replace(path)
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    for line in info.read_text().splitlines() if info.exists() else ():
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
