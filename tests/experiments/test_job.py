@@ -1,0 +1,52 @@
+import dataclasses
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ambs
+from ambs.solvers._muscle import muscle_of
+
+
+def rows_of(plan):
+    return [row for job in plan.jobs.values() for row in job.execute()]
+
+
+def test_an_interrupted_run_gives_no_row(planned, monkeypatch):
+    solve = ambs.solve
+
+    def interrupted(*arguments, **keywords):
+        return dataclasses.replace(solve(*arguments, **keywords), status="interrupted")
+
+    monkeypatch.setattr(ambs, "solve", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        rows_of(planned(instances="bs_4_1", solvers="milp"))
+
+
+def test_finding_nothing_in_time_is_a_row(planned):
+    costs = np.ones((6, 6, 6))
+    costs[0, 0, 0] = np.inf
+    np.save("costs.npy", costs)
+    (row,) = rows_of(planned(instances="costs.npy", solvers="milp", time_limit=1e-9))
+    assert (row["status"], row["cost"], row["triples"]) == ("no_solution", None, None)
+    assert row["wall_seconds"] > 0
+
+
+def test_an_instance_that_changes_after_planning_is_refused(planned):
+    Path("costs.txt").write_text("1\n5\n")
+    plan = planned(instances="costs.txt", solvers="milp")
+    Path("costs.txt").write_text("1\n6\n")
+    with pytest.raises(ambs.InputError, match="changed while the pipeline was running"):
+        rows_of(plan)
+
+
+def test_the_muscles_optimum_agrees_with_enumeration(planned):
+    keys = {"grid": {"samples": 2}, "seeds": 4, "measure_muscle": True}
+    costs = ambs.load("uniform_n5_s3").costs
+    orders = np.array(list(itertools.permutations(range(5))))
+    for row in rows_of(planned(instances="uniform_n5_s3", solvers="ambs", **keys)):
+        muscle = muscle_of(costs, 2, row["seed"])
+        totals = np.where(muscle, costs, np.inf)[np.arange(5), orders[:, None], orders].sum(axis=-1)
+        assert row["muscle_optimum"] == totals.min()
+        assert row["counts"]["muscle_size"] == muscle.sum()

@@ -1,0 +1,40 @@
+from pathlib import Path
+
+import pytest
+
+import ambs
+from ambs.experiments import rows
+
+VERSION_1 = Path(__file__).with_name("runs_v1.csv")
+
+
+def test_a_version_1_file_opens_whole(tmp_path):
+    stored = rows.read(VERSION_1)
+    assert [(row["solver"], row["cost"]) for row in stored] == [("ambs", 46), ("milp", 46)]
+    costs = ambs.load("bs_4_1").costs
+    assert all(sum(costs[i, j, k] for i, j, k in row["triples"]) == 46 for row in stored)
+    assert stored[0]["parameters"]["width"] == 300
+    rows.write(tmp_path / "again.csv", stored, tuple(stored[0]))
+    assert (tmp_path / "again.csv").read_bytes() == VERSION_1.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["=1+1", "'=1+1", "'a", "007", "NA", 'é, "b"\nc', "-x"])
+def test_names_stay_text_and_large_costs_stay_exact(tmp_path, name):
+    row = rows.read(VERSION_1)[0] | {"instance": name, "cost": 2**70 + 1}
+    rows.write(tmp_path / "runs.csv", [row], rows.MERGED_COLUMNS)
+    assert rows.read(tmp_path / "runs.csv") == [row]
+    assert ",=" not in (tmp_path / "runs.csv").read_text("utf-8")
+
+
+def test_a_failed_write_leaves_no_file(tmp_path):
+    with pytest.raises(KeyError):
+        rows.write(tmp_path / "runs.csv", [rows.read(VERSION_1)[0], {}])
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_cut_file_and_a_later_format_are_refused(tmp_path):
+    text = VERSION_1.read_text()
+    for broken, cause in ((text[:-200], "line 3"), (text.replace("\n1,", "\n2,"), "version is 2")):
+        (tmp_path / "runs.csv").write_text(broken)
+        with pytest.raises(ambs.InputError, match=cause):
+            rows.read(tmp_path / "runs.csv")
