@@ -17,7 +17,8 @@ from ambs.experiments.workflow import Experiments, cpu_count, view_digest
 
 try:
     EXPERIMENTS = Experiments(config)
-    EXPERIMENTS.check(workflow.dag_settings.targets if workflow.dag_settings else ())
+    if workflow.is_main_process:
+        EXPERIMENTS.check(sys.argv[1:])
 except InputError as error:
     sys.exit(f"error: {error}")
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
+import ambs
 from benchmarks.report import Row
 from benchmarks.runs import CHECKOUT, highs, median_run, milp, run, run_command, two_threads
 
@@ -48,7 +49,8 @@ def speed() -> Iterator[Row]:
             f"{better / ours:.1f}× against the better of presolve on and off",
             min(default, better) / ours >= least,
         )
-    for name, label in (("3DI198N1", " (stand-in)"), ("uniform_n66", "")):
+    for name in ("3DA198N1", "3DI198N1", "3D1198N1", "uniform_n66", "sum_n66"):
+        label = " (stand-in)" if ambs.load(name).stand_in else ""
         yield two_threads(f"`ambs` on `{name}`{label}, n = 66", name, "ambs")
 
 

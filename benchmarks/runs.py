@@ -87,7 +87,7 @@ def run(source: Source, method: str, **options: Any) -> Run:
 
 def median_run(source: Source, method: str, **options: Any) -> Run:
     """The middle of three runs by time, for runs short enough to be noisy."""
-    return sorted((run(source, method, **options) for _ in range(3)), key=lambda r: r.seconds)[1]
+    return _middle([run(source, method, **options) for _ in range(3)])
 
 
 def run_apart(source: Source, method: str, *, patience: float, **options: Any) -> Run:
@@ -142,14 +142,19 @@ def run_command(
 
 
 def two_threads(what: str, name: str, method: str, **options: Any) -> Row:
-    """Compare the wall time on two threads with that on one."""
+    """Compare the median wall times of five runs on one thread and five on two, taken in turn."""
     target = "at least 1.6× on two threads"
     if (os.cpu_count() or 1) < 2:
         return Row(what, target, "needs two cores", None)
-    one, two = (median_run(name, method, threads=threads, **options) for threads in (1, 2))
+    runs = [run(name, method, threads=threads, **options) for threads in (1, 2) * 5]
+    one, two = _middle(runs[::2]), _middle(runs[1::2])
     ratio = one.seconds / two.seconds
     measured = f"{ratio:.2f}× ({one.seconds:.3g} s and {two.seconds:.3g} s)"
     return Row(what, target, measured, ratio >= 1.6 and one.proved == two.proved)
+
+
+def _middle(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
 
 
 def _send_run(sender: Connection, source: Source, method: str, options: dict[str, Any]) -> None:

@@ -31,13 +31,17 @@ class Experiments:
         self.all = [definition.read(name, self.time_limit) for name in definition.names()]
         self._plans: dict[str, Plan] = {}
 
-    def check(self, targets: Iterable[str]) -> None:
-        """Plan the experiments that some targets name, so that a mistake shows at once."""
-        wanted = {str(target).removeprefix("publish_") for target in targets}
-        for experiment in self.all:
-            is_default = experiment.name == "paper" and (not wanted or "publish" in wanted)
-            if is_default or experiment.name in wanted:
-                self.plan(experiment.name)
+    def check(self, arguments: Iterable[str]) -> None:
+        """Plan the experiments that the command line names, so that a mistake is one line.
+
+        Snakemake tells its targets only later, and wraps an error raised then in a traceback.
+        """
+        words = {
+            "paper" if word == "publish" else word.removeprefix("publish_") for word in arguments
+        }
+        names = [experiment.name for experiment in self.all]
+        for name in [name for name in names if name in words] or {"paper"}.intersection(names):
+            self.plan(name)
 
     def plan(self, name: str) -> Plan:
         """Check an experiment in full, and divide it into jobs."""

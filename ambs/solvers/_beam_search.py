@@ -121,7 +121,7 @@ class BeamSearch:
         fitting = _LEVEL_BYTES // sum(field.nbytes for field in new_nodes(1, n))
         self._width = min(int(params.width or fitting), fitting)
         # Found nodes tighten the cut only once they are merged, so they are handed in often.
-        handful = min(max(self._width // 6, 8), 1024)
+        handful = min(max(self._width // (6 * workers.count), 8), 1024)
         self._spaces = [
             (new_nodes(handful, n), new_subproblem(n, len(triples.costs)), new_lap(n))
             for _ in range(workers.count)
@@ -155,13 +155,12 @@ class BeamSearch:
         capacity, bounded = min(self._width, successors + 1), 0
         threads = min(self._workers.count, len(queue), 1 + successors // _SUCCESSORS_PER_THREAD)
         queues: list[Ints] = [queue[thread::threads].copy() for thread in range(threads)]
-        run = map if threads == 1 else self._workers.map
         for ceiling in self._ceilings(worst) if successors > self._width else [self._cutoff]:
             shortlist = _Shortlist(capacity, self._n, ceiling)
             for sweep in sweeps:
                 if sweep.above < shortlist.cut[0]:
                     share = partial(self._expand, candidates, ranks, queues, sweep, shortlist)
-                    bounded += sum(run(share, range(threads)))
+                    bounded += sum(self._workers.together(share, threads))
             if self._budget.stop_reason is not None:
                 return None
             if shortlist.is_full():

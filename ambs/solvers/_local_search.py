@@ -36,7 +36,7 @@ def local_optima(cube: Floats, starts: Ints) -> Ints:
 
 def batch_size(n: int) -> int:
     """How many local searches make a call short enough to keep a time limit."""
-    return min(max(3_000_000 // n**3, 1), 250)
+    return min(max(10_000_000 // n**3, 1), 250)
 
 
 def random_solutions(n: int, count: int, random: np.random.Generator) -> Iterator[Ints]:
