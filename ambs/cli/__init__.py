@@ -16,7 +16,7 @@ from yaml import YAMLError
 
 from ambs.cli import arguments
 from ambs.cli.command import Command
-from ambs.cli.terminal import printable, say
+from ambs.cli.terminal import say
 from ambs.errors import InfeasibleError, InputError, NoSolutionError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -68,4 +68,5 @@ def main(config_name: str = "command") -> None:
 
 
 def _fail(cause: str) -> NoReturn:
-    sys.exit(f"error: {printable(cause)}")
+    say(f"error: {cause}")
+    sys.exit(1)

@@ -22,7 +22,7 @@ from ambs.problem.costs import check_size
 
 _AAP = re.compile(r"\s*N\s*=\s*([0-9]+)(?:[ \t]+PROBLEM\s*=\s*\S+)?\s*=*", re.IGNORECASE)
 _LONE_SIZE = re.compile(r"\s*[0-9]+[\s,;]*")
-_SIZE_THEN_NUMBERS = re.compile(r"\s*[0-9]+\s+[-+.0-9]")
+_SIZE_THEN_NUMBERS = re.compile(r"[0-9]+( ([-+]?[.0-9][-+.0-9eE]*(,\d+)?|[-+]?inf))+")
 _WHOLE = re.compile(r"[0-9]{1,40}")
 _TOKEN = re.compile(r"\S+")
 _BLOCK = re.compile(r".{1,1000000}\S*", re.DOTALL)
@@ -92,10 +92,11 @@ def start_of(text: str) -> int | None:
             return line.start()
         if _LONE_SIZE.fullmatch(line[0]):
             return None if following and _is_labelled_row(following[0]) else line.start()
-        if _is_labelled_row(line[0]):
+        if _SIZE_THEN_NUMBERS.fullmatch(" ".join(line[0].split()[:8])):
+            return line.start()
+        if len(_cells(line[0])) >= 4:
             return None
-    has_table_separators = first and re.search(r"[;|]|^[^,]*,[^, ]*[^,\d]|,\d*,", first[0][0])
-    return 0 if _SIZE_THEN_NUMBERS.match(text) and not has_table_separators else None
+    return None
 
 
 def formats_that_fit(text: str) -> list[str]:
@@ -127,8 +128,12 @@ def read(text: str, options: Options) -> Contents:
     return pairwise.combine(*itertools.starmap(pairwise.Matrix, matrices))
 
 
+def _cells(line: str) -> list[str]:
+    return [cell for cell in map(str.strip, re.split(r"[,;|\t]", line)) if cell]
+
+
 def _is_labelled_row(line: str) -> bool:
-    cells = [cell for cell in map(str.strip, re.split(r"[,;|\t]", line)) if cell]
+    cells = _cells(line)
     return len(cells) >= 4 and not numbers.is_number(cells[0].split()[0])
 
 

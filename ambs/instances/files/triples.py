@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from itertools import compress, takewhile
 
 from ambs.errors import InputError
 from ambs.instances.files import columns, numbers
@@ -14,6 +15,7 @@ from ambs.problem.contents import Contents
 
 WIDTH = 4
 
+_PANDAS_HEADER = ["0", "1", "2", "3"]
 _SPOILT_COST = re.compile(r"|[^\w\s]+|nan?|n/a|null|none|#.*|\W*\d.*", re.IGNORECASE)
 
 
@@ -35,6 +37,10 @@ def read(grid: Grid, options: Options) -> Contents:
     labels, cost = columns.choose(table, options)
     if options.header is None:
         _check_header_guess(header, rows[0], labels, cost)
+    is_data = [any(cells) for cells in zip(*(each.cells for each in (*labels, cost)), strict=True)]
+    if not all(is_data):  # These rows hold only a remark.
+        kept = [row for row in grid.rows if row.line <= header.line] + [*compress(rows, is_data)]
+        return read(grid._replace(rows=kept), options)
     for column in labels:
         if "" in column.cells:
             line = rows[column.cells.index("")].line
@@ -64,12 +70,10 @@ def _split(rows: list[Row], header_line: int | None) -> tuple[Row, list[Row]]:
             "or a table with three labels and a cost in each row"
         )
     if header_line is None:
-        wordy = []
-        for at in range(first, len(rows)):
-            if rows[at].filled >= WIDTH:
-                if any(map(numbers.is_number, rows[at].cells)):
-                    break
-                wordy.append(at)
+        if [*filter(None, rows[first].cells)] == _PANDAS_HEADER:
+            raise _header_or_triple(rows[first])
+        wide = (at for at in range(first, len(rows)) if rows[at].filled >= WIDTH)
+        wordy = [*takewhile(lambda at: not any(map(numbers.is_number, rows[at].cells)), wide)]
         named = [at for at in wordy if any(map(columns.names_a_cost, rows[at].cells))]
         for at in named[-1:] or wordy[:1]:
             return rows[at], rows[at + 1 :]
@@ -93,11 +97,15 @@ def _check_header_guess(header: Row, first: Row, labels: list[Column], cost: Col
         not column.cells[0].isdecimal() and all(map(str.isdecimal, column.cells[1:]))
         for column in labels
     )
-    if is_unlike_the_rest or first.cells == ["0", "1", "2", "3"]:
-        raise InputError(
-            f"line {first.line}: this may be a header or a triple; "
-            f"set header={first.line} or, for none, header=0"
-        )
+    if is_unlike_the_rest:
+        raise _header_or_triple(first)
+
+
+def _header_or_triple(row: Row) -> InputError:
+    return InputError(
+        f"line {row.line}: this may be a header or a triple; "
+        f"set header={row.line} or, for none, header=0"
+    )
 
 
 def _warn_of_lookalikes(column: Column, rows: list[Row]) -> None:

@@ -1,0 +1,62 @@
+import csv
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ambs.storage import write_whole
+
+
+def test_the_json_keeps_every_field_of_version_1(command, examples, tmp_path):
+    stored = json.loads(Path(__file__).with_name("answer_v1.json").read_text())
+    command(f"instance={examples / 'triples.csv'}", "output=answer.json")
+    answer = json.loads((tmp_path / "answer.json").read_text())
+    varying = ("ambs_version", "cpu_seconds", "wall_seconds", "phases", "counts", "history")
+    for key, value in stored.items():
+        assert isinstance(answer[key], type(value)) if key in varying else answer[key] == value, key
+
+
+def test_a_formula_stays_text_in_the_csv(command, saved, tmp_path):
+    saved('@who,van,day,cost\n=1+1,007,"é;=2",-3\n', "in.csv")
+    assert command("instance=in.csv", "output=out.csv").code == 0
+    content = (tmp_path / "out.csv").read_bytes()
+    rows = list(csv.reader(content.decode("utf-8-sig").splitlines()))
+    assert rows == [["'@who", "van", "day", "cost"], ["'=1+1", "007", "é;=2", "-3"]]
+    assert '"é;=2"'.encode() in content
+
+
+@pytest.mark.parametrize(
+    ("source", "output", "cause"),
+    [
+        ("in.csv", "in.csv", "it is the input"),
+        ("in.csv", "link.csv", "it is the input"),
+        ("pairs", "pairs/ab.csv", "it is the input"),
+        ("pairs", "pairs/answer.csv", "a fourth table"),
+        ("in.csv", "missing/out.csv", "does not exist"),
+        ("in.csv", "out.xlsx", "must end in .csv or .json"),
+        ("in.csv", "folder.csv", "a folder"),
+        ("in.csv", "x" * 300 + ".csv", "too long"),
+    ],
+)
+def test_a_bad_output_is_reported_before_solving(command, saved, examples, source, output, cause):
+    path = saved("a,b,c,1\n", "in.csv")
+    Path("link.csv").symlink_to(path)
+    Path("folder.csv").mkdir()
+    shutil.copytree(examples / "pairwise", "pairs")
+    code, out, err = command(f"instance={source}", f"output={output}")
+    assert (code, out, path.read_text()) == (1, "", "a,b,c,1\n")
+    assert cause in err
+
+
+def test_a_failed_write_keeps_the_old_file_and_prints_the_answer(command, tmp_path, monkeypatch):
+    write_whole(tmp_path / "out.csv", b"old")
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    code, out, err = command("instance=bs_4_1", "output=out.csv")
+    assert (code, "cost      46" in out, "no space left" in err) == (1, True, True)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]

@@ -1,0 +1,53 @@
+"""The README's examples run, and print what it says that they print."""
+
+import contextlib
+import io
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+PROGRAMS = {"python": [sys.executable], "ambs": [sys.executable, "-m", "ambs"]}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
+def test_python_examples(root, page, monkeypatch):
+    monkeypatch.chdir(root)
+    code = "".join(blocks(root / page, "python"))
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(code, {})
+    promised = re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
+    assert promised
+    assert printed.getvalue().splitlines() == promised
+
+
+def test_commands(root, tmp_path):
+    for name in ("scripts", "data"):
+        (tmp_path / name).symlink_to(root / name)
+    lines = "".join(blocks(root / "README.md", "sh")).splitlines()
+    commands = [shlex.split(line, comments=True) for line in lines]
+    solving = [command for command in commands if command and command[0] in PROGRAMS]
+    assert len(solving) >= 2
+    for program, *arguments in solving:
+        assert b"\ncost " in subprocess.check_output([*PROGRAMS[program], *arguments], cwd=tmp_path)
+
+
+def test_make_and_snakemake_targets_exist(root):
+    text = (root / "README.md").read_text("utf-8")
+    targets = set(re.findall(r"(?m)(?:^|`)make (\w+)", text))
+    assert {"tables", "test"} <= targets
+    subprocess.run(["make", "--dry-run", *targets], cwd=root, check=True, capture_output=True)
+    dry_run = [sys.executable, "-m", "snakemake", "--cores", "8", "--dry-run", "--forceall"]
+    assert b"table3" in subprocess.check_output(dry_run, cwd=root, stderr=subprocess.STDOUT)
+
+
+def test_links_lead_somewhere(root):
+    for page in [root / "README.md", *(root / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
