@@ -49,6 +49,11 @@ class Model:
     noise: float
     integral: bool
 
+    @property
+    def floor(self) -> float:
+        """A bound on the total weight that needs no search."""
+        return 0.0 if self.weights.min(initial=0) == 0 else -math.inf
+
     def incidence(self) -> csc_array:
         """One row an item and one column a triple."""
         items = self.triples + np.cumsum((0, *self.shape[:2])).astype(np.int32)
@@ -100,8 +105,7 @@ def solve_with(
 
 def report_bound(model: Model, weight: float, record: Record) -> None:
     """Hand in a lower bound on the total weight."""
-    if model.required.any():
-        weight = max(weight, 0.0)
+    weight = max(weight, model.floor)
     if math.isfinite(weight):
         noise = model.noise + (0 if model.integral else 4 * _EPSILON * abs(weight))
         record.raise_bound(model.constant + Fraction(weight) - Fraction(noise))
@@ -158,8 +162,7 @@ def _without_triples(model: Model) -> Answer:
 
 def _is_sharp(model: Model, answer: Answer, total: float) -> bool:
     """Whether the solver could tell its solution from any better one."""
-    floor = max(answer.bound - answer.resolution, 0 if model.required.any() else -math.inf)
-    doubt = total - floor
+    doubt = total - max(answer.bound - answer.resolution, model.floor)
     if model.integral:
         return doubt + 2 * model.noise < 1
     # One huge cost in the total must not excuse blindness to all the ordinary ones.

@@ -114,3 +114,8 @@ def test_a_missing_peer_names_the_extra(method, module, monkeypatch):
     solvers.warm_up.cache_clear()
     with pytest.raises(ambs.InputError, match=rf"{method} needs .*ambs\[peers\]"):
         ambs.solve(np.zeros((2, 2, 2)), method)
+
+
+def test_milp_proves_that_matching_nothing_is_best():
+    result = ambs.solve([[[1 / 3, 0.0]]], "milp", unmatched_cost=0)
+    assert (result.cost, result.status) == (0, "optimal")
