@@ -14,7 +14,7 @@ from ambs import solvers
 from ambs.errors import InputError, unknown
 from ambs.experiments.definition import CONFIGS
 
-HOW_TO_INSTALL = 'pip install ".[peers]" adds it'
+HOW_TO_INSTALL = "make peers adds it"
 
 _PEER_MODULES = {"cpsat": "ortools", "assign3d": "pytcl"}
 

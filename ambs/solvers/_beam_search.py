@@ -160,7 +160,7 @@ class BeamSearch:
             for sweep in sweeps:
                 if sweep.above < shortlist.cut[0]:
                     share = partial(self._expand, candidates, ranks, queues, sweep, shortlist)
-                    bounded += sum(self._workers.together(share, threads))
+                    bounded += sum(self._workers.run([partial(share, n) for n in range(threads)]))
             if self._budget.stop_reason is not None:
                 return None
             if shortlist.is_full():

@@ -12,5 +12,5 @@ def import_peer(method: str, module: str, package: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError:
         raise InputError(
-            f"{method} needs {package}; install the peers extra: pip install 'ambs[peers]'"
+            f"{method} needs {package}; add it with make peers, or pip install {package}"
         ) from None

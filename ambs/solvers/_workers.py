@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self, TypeVar
 
@@ -24,11 +24,12 @@ class Workers:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
 
-    def together(self, function: Callable[[int], Outcome], count: int) -> list[Outcome]:
-        """Call a function with 0 to ``count - 1`` at once. The caller takes 0 and never sleeps."""
-        pool = self._pool
-        others = [pool.submit(function, number) for number in range(1, count)] if pool else []
-        return [function(0), *(future.result() for future in others)]
+    def run(self, jobs: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        """Run up to `count` jobs at once, the first on the caller's thread, which stays awake."""
+        if self._pool is None:
+            return [job() for job in jobs]
+        others = [self._pool.submit(job) for job in jobs[1:]]
+        return [jobs[0](), *(future.result() for future in others)]
 
     def map(self, function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iterator[Outcome]:
         """Yield the outcomes in order, drawing jobs only a little ahead of them."""

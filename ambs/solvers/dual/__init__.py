@@ -6,7 +6,6 @@ while branch and bound raises the bound (`proof`, `pieces`). They take turns (`s
 `state`.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -19,6 +18,7 @@ from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.record import Record
 from ambs.solvers import _local_search
+from ambs.solvers._workers import Workers
 from ambs.solvers.dual.beam import Beam
 from ambs.solvers.dual.proof import Proof
 from ambs.solvers.dual.reinforce import Reinforcement
@@ -27,7 +27,6 @@ from ambs.solvers.dual.repair import repair
 from ambs.solvers.dual.schedule import Schedule
 from ambs.solvers.dual.state import Finished, State
 from ambs.solvers.dual.table import HOLE, Table
-from ambs.solvers.dual.team import Team
 from ambs.task import Task, normalise
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -42,7 +41,7 @@ class Params:
     gap
         Stop once the result's relative gap is at most this.
     threads
-        Threads for the proof and the beam.
+        Threads for the proof and the beam, up to the number of cores.
     """
 
     gap: float = 0.0
@@ -50,15 +49,14 @@ class Params:
 
     def __post_init__(self) -> None:
         check_number("gap", self.gap, least=0)
-        check_integer("threads", self.threads, least=1, most=256)
+        check_integer("threads", self.threads, least=1)
 
 
 def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record) -> None:
     """Improve the solution and the bound until they meet, or the budget is spent."""
-    with ThreadPoolExecutor(params.threads) as executor, suppress(Finished):
+    with Workers(params.threads) as workers, suppress(Finished):
         with record.phase("setup"):
-            team = Team(params.threads, executor)
-            state = State(Table(task), seed, params.gap, team, budget, record)
+            state = State(Table(task), seed, params.gap, workers, budget, record)
             _begin(state)
         with record.phase("ascent"):
             for _ in ascend(state, steps=20, rounds=12):
@@ -82,11 +80,9 @@ def warm_up() -> None:
     _local_search.warm_up()
     objective = Objective(Problem(np.random.default_rng(0).random((9, 9, 9))))
     task, budget = normalise(objective), Budget()
-    with ThreadPoolExecutor(1) as executor:
-        record = Record(objective, task, budget)
-        state = State(Table(task), 0, 0.0, Team(1, executor), budget, record)
-        _begin(state)
-        runs = (kind(state).run() for kind in (Proof, Beam, Reinforcement))
-        for strategy in (ascend(state, 2, 1), *runs, repair(state)):
-            with suppress(Finished):
-                list(islice(strategy, 3))
+    state = State(Table(task), 0, 0.0, Workers(), budget, Record(objective, task, budget))
+    _begin(state)
+    runs = (kind(state).run() for kind in (Proof, Beam, Reinforcement))
+    for strategy in (ascend(state, 2, 1), *runs, repair(state)):
+        with suppress(Finished):
+            list(islice(strategy, 3))

@@ -101,16 +101,16 @@ class Beam:
         self, weights: Weights, above: Nodes, parent: Ints, move: Ints, sweeps: int
     ) -> Generator[float, None, tuple[Nodes, float]]:
         """Evaluate a level in short turns. Returns it, and the work."""
-        team, count = self._state.team, weights.item_count
+        workers, count = self._state.workers, weights.item_count
         room = (above.end - above.begin)[parent] + 1
         level = _nodes(parent, move, np.empty(room.sum(), LINK))
         level.begin[:] = np.cumsum(room) - room
         work = WORK_A_LINK * float(room.sum() + NODE_OVERHEAD * len(parent)) * sweeps / 2
-        jobs = min(len(parent), team.size * math.ceil(work / 2e7) if work > 1e6 else 1)
+        jobs = min(len(parent), workers.count * math.ceil(work / 2e7) if work > 1e6 else 1)
         cuts = list(pairwise(n * len(parent) // jobs for n in range(jobs + 1)))
-        for turn in range(0, jobs, team.size):
-            batch = cuts[turn : turn + team.size]
-            team.run(
+        for turn in range(0, jobs, workers.count):
+            batch = cuts[turn : turn + workers.count]
+            workers.run(
                 [
                     functools.partial(
                         evaluate, weights.graph, above, level, *cut, sweeps, _scratch(count)

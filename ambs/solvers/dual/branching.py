@@ -13,9 +13,9 @@ from ambs.arrays import Ints
 from ambs.kernels.dual import tree as kernel
 from ambs.kernels.dual.ascent import COLUMN_BITS, COLUMN_MASK, MAX_PRICE, SPAN, pack
 from ambs.kernels.dual.tree import Tree
+from ambs.solvers._workers import Workers
 from ambs.solvers.dual.duals import Duals
 from ambs.solvers.dual.table import Triples
-from ambs.solvers.dual.team import Team
 
 MOST_WORDS = 15_000_000
 """The memory of one tree, in units of 8 bytes."""
@@ -39,10 +39,10 @@ class Branching:
     """A search of `rows` and `columns` (ascending, from 0) for an excess of at most `gap`."""
 
     def __init__(
-        self, muscle: Triples, rows: Ints, columns: Ints, duals: Duals, gap: float, team: Team
+        self, muscle: Triples, rows: Ints, columns: Ints, duals: Duals, gap: float, workers: Workers
     ) -> None:
         muscle = muscle.only(duals.reduced(muscle) <= gap)
-        self._muscle, self._team = muscle, team
+        self._muscle, self._workers = muscle, workers
         self._sizes = len(rows), len(columns), len(muscle.cell)
         self._gap, self._scale = gap, SPAN / max(gap, 1e-290)
         self._row, pairs = np.searchsorted(rows, muscle.row), np.searchsorted(columns, muscle.pairs)
@@ -81,11 +81,11 @@ class Branching:
 
     def advance(self) -> tuple[list[Ints], int]:
         """Run one round. Returns the solutions found, as a cell for each row, and the work."""
-        if self._team.size > 1 and self._quota >= 10**6:  # shorter searches do not repay threads
+        if self._workers.count > 1 and self._quota >= 10**6:  # short searches do not repay threads
             self._share_out()
         busy = sorted(filter(_is_busy, self._trees), key=lambda tree: -tree.state["floor"][0])
-        size = min(self._team.size, len(busy))
-        turns = self._team.run([partial(_turn, busy[n::size], self._quota) for n in range(size)])
+        size = min(self._workers.count, len(busy))
+        turns = self._workers.run([partial(_turn, busy[n::size], self._quota) for n in range(size)])
         self._quota = min(2 * self._quota, 8 * 10**6)
         found = [self._cells(tree.chosen) for tree, _ in turns if tree is not None]
         return found, sum(work for _, work in turns) + 20_000
@@ -95,7 +95,7 @@ class Branching:
         return self._muscle.cell[np.searchsorted(self._codes, _code(np.arange(len(pair)), pair))]
 
     def _share_out(self) -> None:
-        while len(self._trees) < TREES_A_THREAD * self._team.size:
+        while len(self._trees) < TREES_A_THREAD * self._workers.count:
             root, tree = self._trees[0], kernel.allocate(*self._sizes)
             tree.state["depth"] = -1
             tree.state[["limit", "columns"]] = root.state[["limit", "columns"]]

@@ -89,7 +89,7 @@ def _search(
     if excess == math.inf:
         penalty = duals.penalty[columns]
         gap = 2 * (len(rows) * duals.reduced(muscle).max() + penalty[penalty < np.inf].sum()) + 1
-    search = Branching(muscle, rows, columns, duals, gap, state.team)
+    search = Branching(muscle, rows, columns, duals, gap, state.workers)
     total = table.total(solution[rows]) if excess < math.inf else math.inf
     while not search.exhausted and quota > 0:
         found, work = search.advance()

@@ -71,7 +71,7 @@ class Proof:
             yield 100 * len(table.cells.cost)
             return False
         search = Branching(
-            muscle, np.arange(table.rows), np.arange(table.columns), duals, gap, state.team
+            muscle, np.arange(table.rows), np.arange(table.columns), duals, gap, state.workers
         )
         yield self._work + len(table.cells.cost)
         try:

@@ -13,9 +13,9 @@ from ambs.budget import Budget
 from ambs.errors import InfeasibleError
 from ambs.kernels.dual.pricing import fill_greedily
 from ambs.record import Record
+from ambs.solvers._workers import Workers
 from ambs.solvers.dual.duals import Duals
 from ambs.solvers.dual.table import HOLE, Table
-from ambs.solvers.dual.team import Team
 
 Strategy: TypeAlias = Generator[float, None, None]
 """Takes a short turn at each ``next``, and yields the work done, in units of about 1 ns.
@@ -43,9 +43,9 @@ class State:
     """
 
     def __init__(
-        self, table: Table, seed: int, gap: float, team: Team, budget: Budget, record: Record
+        self, table: Table, seed: int, gap: float, workers: Workers, budget: Budget, record: Record
     ) -> None:
-        self.table, self.team, self.budget, self.record = table, team, budget, record
+        self.table, self.workers, self.budget, self.record = table, workers, budget, record
         self.rng = np.random.default_rng(seed)
         self._wanted_gap = gap
         self.solution: Ints = np.full(table.rows, HOLE)

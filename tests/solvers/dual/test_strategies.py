@@ -1,6 +1,5 @@
 """Each strategy alone, since together they would cover for one another."""
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice, permutations
 
@@ -12,6 +11,7 @@ import ambs
 from ambs.budget import Budget
 from ambs.objective import Objective
 from ambs.record import Record
+from ambs.solvers._workers import Workers
 from ambs.solvers.dual import _begin, relaxation
 from ambs.solvers.dual.beam import Beam
 from ambs.solvers.dual.branching import Branching
@@ -22,7 +22,6 @@ from ambs.solvers.dual.reinforce import Reinforcement
 from ambs.solvers.dual.repair import repair
 from ambs.solvers.dual.state import Finished, State
 from ambs.solvers.dual.table import Table
-from ambs.solvers.dual.team import Team
 from ambs.task import normalise
 from tests.solvers.dual import cases
 
@@ -33,7 +32,7 @@ def priced(problem, **goal):
     objective, budget = Objective(problem, **goal), Budget()
     task = normalise(objective)
     record = Record(objective, task, budget)
-    state = State(Table(task), 0, 0.0, Team(1, None), budget, record)
+    state = State(Table(task), 0, 0.0, Workers(), budget, record)
     with suppress(Finished):
         _begin(state)
         list(relaxation.ascend(state, 20, 12))
@@ -55,7 +54,8 @@ def test_the_prices_reach_the_lp_bound(family):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
-def test_branching_finds_each_solution_within_the_gap_once(threads):
+def test_branching_finds_each_solution_within_the_gap_once(threads, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 8)
     costs = np.random.default_rng(1).integers(0, 50, (6, 6, 6))
     orders = np.array(list(permutations(range(6))))
     totals = costs[np.arange(6), orders[:, None], orders].sum(axis=2)
@@ -63,8 +63,8 @@ def test_branching_finds_each_solution_within_the_gap_once(threads):
     table, duals = state.table, state.duals
     gap = duals.gap_to(most - int(table.constant))
     items, found = (np.arange(table.rows), np.arange(table.columns)), []
-    with ThreadPoolExecutor(threads) as executor:
-        search = Branching(duals.muscle(gap, 999), *items, duals, gap, Team(threads, executor))
+    with Workers(threads) as workers:
+        search = Branching(duals.muscle(gap, 999), *items, duals, gap, workers)
         while not search.exhausted:
             found += [tuple(cells) for cells in search.advance()[0]]
     assert len(found) == len(set(found)) == np.count_nonzero(totals <= most) > 100
@@ -79,7 +79,7 @@ def test_skipping_twins_keeps_the_optimum(seed):
     table, duals = state.table, state.duals
     items, totals = (np.arange(table.rows), np.arange(table.columns)), []
     gap = duals.gap_to(state.cost)
-    search = Branching(duals.muscle(gap, 999), *items, duals, gap, state.team)
+    search = Branching(duals.muscle(gap, 999), *items, duals, gap, state.workers)
     twins = Proof(state)._kinds
     assert len(set(twins.row)) <= 4
     search.skip_twins(twins)
