@@ -38,3 +38,10 @@ wildcard_constraints:
 
 include: "workflow/solve.smk"
 include: "workflow/show.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        [products(experiment) for experiment in EXPERIMENTS.all if experiment.name == "paper"],

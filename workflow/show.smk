@@ -6,7 +6,6 @@ for experiment in EXPERIMENTS.all:
     rule:
         name:
             experiment.name
-        default_target: experiment.name == "paper"
         localrule: True
         input:
             products(experiment),

@@ -18,7 +18,7 @@ from ambs.experiments.layouts import LAYOUTS
 CONFIGS = Path("configs")
 RESULTS = Path("results")
 
-_RESERVED = ("compile", "figures", "publish", "reference", "solve", "tables", "work")
+_RESERVED = ("all", "compile", "figures", "publish", "reference", "solve", "tables", "work")
 
 
 @dataclass(frozen=True)

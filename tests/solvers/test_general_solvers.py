@@ -112,7 +112,7 @@ def test_assign3d_returns_what_its_library_finds():
 def test_a_missing_peer_names_the_extra(method, module, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     solvers.warm_up.cache_clear()
-    with pytest.raises(ambs.InputError, match=rf"{method} needs .*ambs\[peers\]"):
+    with pytest.raises(ambs.InputError, match=rf"{method} needs .*make peers"):
         ambs.solve(np.zeros((2, 2, 2)), method)
 
 
