@@ -13,7 +13,7 @@ python=${PYTHON:-$root/.venv/bin/python}
 
 if [[ -z ${AMBS_IN_NAMESPACE:-} ]]; then
     [[ $(id -u) == 0 ]] || { echo "error: slurmd must be started by root" >&2; exit 1; }
-    AMBS_IN_NAMESPACE=1 exec unshare --net bash "$0" "$@"
+    AMBS_IN_NAMESPACE=1 exec unshare --net --mount bash "$0" "$@"
 fi
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, SLURM's getaddrinfo sees no IPv4 at all
@@ -29,9 +29,10 @@ trap stop EXIT
 
 node=$(hostname -s)
 chmod 755 "$work"
-mkdir "$work"/{state,spool,local,cluster}
-export SLURM_CONF=$work/slurm.conf
-cat > "$SLURM_CONF" <<CONF
+mkdir "$work"/{etc,state,spool,local,cluster}
+# Snakemake's jobs do not see SLURM_CONF, so the config takes the usual place, in this namespace only.
+mount --bind "$work/etc" /etc/slurm
+cat > "$work/etc/slurm.conf" <<CONF
 ClusterName=ambs
 SlurmctldHost=$node(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
