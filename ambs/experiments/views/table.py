@@ -114,6 +114,8 @@ def _latex_float(block: Block, rows: list[tuple[str, ...]], note: str) -> str:
     def line(cells: tuple[str, ...] | list[str]) -> str:
         return " & ".join(map(_latex_text, cells)) + r" \\"
 
+    # LaTeX numbers its tables itself.
+    caption = re.sub(r"(Table \d): (.*)", r"\2 (after \1 of Jiang et al.)", block.title)
     heads, rules, first = [], [], 1
     for name, span in block.groups():
         heads.append(rf"\multicolumn{{{span}}}{{c}}{{{_latex_text(name)}}}")
@@ -122,7 +124,7 @@ def _latex_float(block: Block, rows: list[tuple[str, ...]], note: str) -> str:
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\small",
-        rf"\caption{{{_latex_text(block.title)}}}",
+        rf"\caption{{{_latex_text(caption[:1].upper() + caption[1:])}}}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{l{'r' * (len(block.columns) - 1)}}}",
         r"\toprule",
