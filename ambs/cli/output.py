@@ -3,14 +3,14 @@
 import csv
 import io
 import json
+import os
 import tempfile
 from pathlib import Path
 
 from ambs._version import __version__
 from ambs.errors import InputError
 from ambs.instances import Instance
-from ambs.instances.files import expanded
-from ambs.instances.files.folder import SUFFIXES
+from ambs.instances.files import expanded, folder
 from ambs.instances.files.naming import naming
 from ambs.result import Result
 from ambs.storage import as_text, write_whole
@@ -67,15 +67,12 @@ def checked_path(given: str, source: Path | None) -> Path:
             raise InputError("its name must end in .csv or .json")
         if path.exists() and not path.is_file():
             raise InputError("it is a folder or a device, not a file")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError("it is write-protected")
         if not path.parent.is_dir():
             raise InputError(f"the folder {path.parent} does not exist")
         if source is not None:
-            inputs = filter(Path.exists, source.iterdir()) if source.is_dir() else [source]
-            tables = (each for each in inputs if each is source or each.suffix.lower() in SUFFIXES)
-            if path.exists() and any(map(path.samefile, tables)):
-                raise InputError("it is the input; choose another name")
-            if path.suffix.lower() in SUFFIXES and path.parent.samefile(source):
-                raise InputError("it would become a fourth table in the input's folder")
+            _refuse_to_spoil(source, path)
         if path.is_symlink() and not path.exists():
             raise InputError("it is a link that leads nowhere")
         tempfile.TemporaryFile(dir=path.resolve().parent).close()
@@ -88,3 +85,11 @@ def write(path: Path, instance: Instance, result: Result) -> None:
     content = f"{as_json(instance, result)}\n".encode() if is_json else as_csv(result)
     with naming(f"output {path}"):
         write_whole(path.resolve(), content)
+
+
+def _refuse_to_spoil(source: Path, path: Path) -> None:
+    inputs = folder.tables_in(source) if source.is_dir() else [source]
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise InputError("it is the input; choose another name")
+    if path.suffix.lower() == ".csv" and path.parent.samefile(source):
+        raise InputError("it would become a fourth table in the input's folder")

@@ -38,7 +38,9 @@ def _holds_cube(decoded: str, options: Options) -> bool:
     if options.describes_table or cubes.start_of(decoded) is None:
         return False
     lines = [line for line in decoded[:10_000].split("\n")[:-1] if line.strip()] or [decoded]
-    if any(len(line.strip().split("\t")) != triples.WIDTH for line in lines):
+    # Rows of four numbers are a table if tabs part them, or if they stand under four names.
+    separator = None if lines[0].strip()[0].isalpha() else "\t"
+    if any(len(line.strip().split(separator)) != triples.WIDTH for line in lines):
         return True
     for name in cubes.formats_that_fit(decoded):
         raise InputError(

@@ -13,14 +13,14 @@ from ambs.instances.files.options import Options
 from ambs.problem.contents import Contents
 from ambs.problem.pairwise import Matrix, combine
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
 
 _Triangle = tuple[Matrix, Matrix, Matrix]
 
 
 def read(folder: Path, options: Options) -> Contents:
     """Arrange the tables by their labels or, where those leave a choice, by the files' names."""
-    paths = sorted(filter(_is_table, folder.iterdir()))
+    paths = tables_in(folder)
     if len(paths) != 3:
         found = ", ".join(path.name for path in paths[:6]) or "none"
         raise InputError(f"a folder must hold three pairwise tables; found {len(paths)}: {found}")
@@ -40,9 +40,14 @@ def read(folder: Path, options: Options) -> Contents:
     return combine(*(chosen or named or triangles)[0])
 
 
+def tables_in(folder: Path) -> list[Path]:
+    """The files that count as tables, by name."""
+    return sorted(filter(_is_table, folder.iterdir()))
+
+
 def _is_table(path: Path) -> bool:
     is_aside = path.name.lower().startswith((".", "~$", "readme"))
-    return path.suffix.lower() in SUFFIXES and not is_aside and path.is_file()
+    return path.suffix.lower() in _SUFFIXES and not is_aside and path.is_file()
 
 
 def _matrix(path: Path, options: Options) -> Matrix:

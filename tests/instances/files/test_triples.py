@@ -80,9 +80,9 @@ def test_the_examples_have_their_enumerated_answer(examples, name):
     ]
 
 
-@pytest.mark.parametrize("separator", [",", "\t"])
-def test_indices_as_labels_without_a_header(saved, separator):
-    rows = "0,0,0,57\n0,1,1,12\n1,0,1,40\n1,1,0,3\n".replace(",", separator)
+@pytest.mark.parametrize(("header", "separator"), [("", ","), ("", "\t"), ("i j k x\n", " ")])
+def test_indices_as_labels(saved, header, separator):
+    rows = header + "0,0,0,57\n0,1,1,12\n1,0,1,40\n1,1,0,3\n".replace(",", separator)
     assert listed(saved(rows))["1", "0", "1"] == 40
 
 
