@@ -49,8 +49,8 @@ class _Constraints:
 
     def factor(self, weight: Floats) -> Floats | None:
         """The Cholesky factor of A·diag(weight)·Aᵀ, or None once rounding has spoilt it."""
-        upper = np.bincount(self._meetings, np.tile(weight[: self._count], 3), self._size**2)
-        upper = upper.reshape(self._size, self._size)
+        sums = np.bincount(self._meetings, np.tile(weight[: self._count], 3), self._size**2)
+        upper = sums.reshape(self._size, self._size)
         upper[self._absent] = upper[:, self._absent] = 0
         np.fill_diagonal(upper, self.times(weight) * (1 + 1e-14))
         factor, failed = lapack.dpotrf(upper.T, lower=True, overwrite_a=True, clean=False)
