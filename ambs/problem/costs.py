@@ -48,6 +48,8 @@ def checked_costs(values: Any, ndim: int, where: Locator = "the cost at {}".form
         raise InputError("the costs are masked; fill them with inf (-inf to maximise) to forbid")
     if isinstance(values, str | os.PathLike):
         raise InputError(f"costs must be numbers; for a name or a file, use ambs.load({values!r})")
+    if ndim == 3 and hasattr(values, "columns"):
+        raise InputError("for a table, use ambs.Problem.from_triples or ambs.Problem.from_pairwise")
     try:
         costs = np.asarray(values)
     except ValueError:

@@ -2,6 +2,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ambs
@@ -61,6 +62,7 @@ def test_a_list_keeps_large_integers_exact():
         (np.ones((3, 3)), r"3 dimensions, not the shape \(3, 3\)"),
         (np.ones((1, 1, 1), complex), "real numbers, not complex"),
         (np.ma.masked_equal(COSTS, COSTS[0, 0, 0]), "masked"),
+        (pd.DataFrame([[0, 0, 0, 1]]), "from_triples"),
         ("bs_4_1", r"ambs.load\('bs_4_1'\)"),
         ([[[1.0, -np.inf]]], "inf to forbid"),
     ],

@@ -21,7 +21,7 @@ class Row(NamedTuple):
     """A line's trimmed cells, up to the last that is not empty."""
 
     line: int
-    cells: list[str]
+    cells: tuple[str, ...]
 
     @property
     def filled(self) -> int:
@@ -36,14 +36,15 @@ class Grid(NamedTuple):
     usual_decimal: str = "."
 
 
-def rows_of(lines: Iterable[tuple[int, Iterable[str]]]) -> Iterator[Row]:
+def rows_of(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     """Trim the cells of numbered lines, and drop the empty lines."""
     for line, given in lines:
-        cells = [_trimmed(cell) for cell in given]
+        joined = "".join(given)
+        cells = list(map(str.strip if joined.isascii() and "\0" not in joined else _trimmed, given))
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(line, cells)
+            yield Row(line, tuple(cells))
 
 
 def split(text: str, width: int, options: Options) -> Grid:
@@ -57,8 +58,7 @@ def split(text: str, width: int, options: Options) -> Grid:
 
 
 def _trimmed(cell: str) -> str:
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip("\ufeff\u200b")
+    cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip("\ufeff\u200b")
     return cell.strip().rstrip("\0")
 
 

@@ -48,7 +48,7 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
 
 def _rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # The stated size can be wrong.
-    return list(rows_of((line, map(_shown, cells)) for line, cells in enumerate(sheet.rows, 1)))
+    return list(rows_of((line, [*map(_shown, cells)]) for line, cells in enumerate(sheet.rows, 1)))
 
 
 def _shown(cell: Any) -> str:

@@ -24,20 +24,20 @@ def read(grid: Grid, options: Options) -> Contents:
     header, rows = _split(grid.rows, options.header)
     if not rows:
         raise InputError(f"line {header.line}: the table has a header but no rows")
-    width = len(header.cells) or len(rows[0].cells)
+    width = len(header.cells or next(row for row in rows if row.filled >= WIDTH).cells)
     for row in rows:
         if len(row.cells) > width:
             raise InputError(
                 f"line {row.line}: {len(row.cells)} cells, where the table has {width}; "
                 "a cell that holds the separator needs quotation marks"
             )
-        row.cells.extend([""] * (width - len(row.cells)))
-    names = header.cells or [""] * width
-    table = [Column(at + 1, names[at], [row.cells[at] for row in rows]) for at in range(width)]
+    names = header.cells or ("",) * width
+    padded = [row.cells + ("",) * (width - len(row.cells)) for row in rows]
+    table = [Column(at + 1, names[at], [cells[at] for cells in padded]) for at in range(width)]
     labels, cost = columns.choose(table, options)
     if options.header is None:
         _check_header_guess(header, rows[0], labels, cost)
-    is_data = [any(cells) for cells in zip(*(each.cells for each in (*labels, cost)), strict=True)]
+    is_data = [*map(any, zip(*(each.cells for each in (*labels, cost)), strict=True))]
     if not all(is_data):  # These rows hold only a remark.
         kept = [row for row in grid.rows if row.line <= header.line] + [*compress(rows, is_data)]
         return read(grid._replace(rows=kept), options)
@@ -79,8 +79,7 @@ def _split(rows: list[Row], header_line: int | None) -> tuple[Row, list[Row]]:
             return rows[at], rows[at + 1 :]
     # Without a header, a row that lacks one cell is damaged data, not a title.
     start = next(at for at, row in enumerate(rows) if row.filled >= WIDTH - 1)
-    rows[start].cells.extend([""] * (len(rows[first].cells) - len(rows[start].cells)))
-    return Row(0, []), rows[start:]
+    return Row(0, ()), rows[start:]
 
 
 def _check_header_guess(header: Row, first: Row, labels: list[Column], cost: Column) -> None:
