@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import ambs
+from ambs.storage import write_whole
 
 
 class Row(NamedTuple):
@@ -46,9 +47,7 @@ def write_report(path: Path, group: str, rows: Iterable[Row]) -> None:
         f"{_processor()}, {os.cpu_count()} cores, {memory / 1e9:.0f} GB, {platform.system()}.",
         f"ambs {ambs.__version__}, Python {platform.python_version()}, {libraries}.",
     ]
-    partial = path.with_suffix(".partial")
-    partial.write_text("\n".join(lines) + "\n", encoding="utf-8")
-    partial.replace(path)
+    write_whole(path, ("\n".join(lines) + "\n").encode())
 
 
 def _processor() -> str:
