@@ -12,6 +12,7 @@ from ambs.errors import InputError
 from ambs.instances import Instance
 from ambs.instances.files import expanded, folder
 from ambs.instances.files.naming import naming
+from ambs.instances.instance import known_optimum
 from ambs.result import Result
 from ambs.storage import as_text, write_whole
 
@@ -24,11 +25,6 @@ _FIELDS = (
 )
 
 
-def known_optimum(instance: Instance, result: Result) -> int | None:
-    """The catalogue's optimum, if the run had the objective that it is for."""
-    return None if result.maximize or result.unmatched_cost is not None else instance.optimum
-
-
 def as_json(instance: Instance, result: Result) -> str:
     """One object on one line."""
     answer = {
@@ -37,7 +33,7 @@ def as_json(instance: Instance, result: Result) -> str:
         "instance": instance.name,
         "stand_in": instance.stand_in,
         "shape": instance.shape,
-        "known_optimum": known_optimum(instance, result),
+        "known_optimum": known_optimum(instance, result.maximize, result.unmatched_cost),
         "solver": result.method,
         **{field: getattr(result, field) for field in _FIELDS},
         "triples": result.triples.tolist(),

@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from ambs.cli.output import known_optimum
 from ambs.cli.terminal import number, printable
 from ambs.instances import Instance, catalogue
+from ambs.instances.instance import known_optimum
 from ambs.result import Result
 
 _MOST_MATCHES, _MOST_UNMATCHED = 20, 8
@@ -33,7 +33,7 @@ def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     yield "cost", number(result.cost) + " (maximised)" * result.maximize
     if result.bound is not None:
         yield "bound", f"{number(result.bound)} (gap {100 * (result.gap or 0):.3g}%)"
-    if (optimum := known_optimum(instance, result)) is not None:
+    if (optimum := known_optimum(instance, result.maximize, result.unmatched_cost)) is not None:
         yield "optimum", f"{optimum} (known{', for the stand-in' * instance.stand_in})"
     yield "status", _STATUS[result.status]
     phases = "".join(f", {name} {seconds:.3f}" for name, seconds in result.phases.items())

@@ -10,6 +10,7 @@ from ambs.experiments import rows
 from ambs.experiments.job import Case, key_of
 from ambs.experiments.plan import Plan
 from ambs.experiments.rows import Row
+from ambs.instances.instance import known_optimum
 from ambs.objective import Objective
 
 _SOLVED = ("optimal", "feasible", "time_limit")
@@ -83,7 +84,7 @@ def _checked_optimum(case: Case, group: list[Row]) -> float | None:
         for fault in _faults(row, objective):
             raise _refusal(row, fault)
 
-    known = None if objective.maximize or objective.unmatched_cost is not None else instance.optimum
+    known = known_optimum(instance, objective.maximize, objective.unmatched_cost)
     solved = [row for row in group if row["status"] in _SOLVED]
     costs = [row["cost"] for row in solved] + ([] if known is None else [known])
     best = min(costs, key=lambda cost: objective.sign * cost, default=None)

@@ -52,3 +52,8 @@ class Instance(Problem):
     def __repr__(self) -> str:
         remark = " (stand-in)" if self.stand_in else ""
         return f"<Instance {self.name}{remark}: {' × '.join(map(str, self.shape))}>"
+
+
+def known_optimum(instance: Instance, maximize: bool, unmatched_cost: float | None) -> int | None:
+    """The catalogue's optimum, if this is the objective that it is for."""
+    return None if maximize or unmatched_cost is not None else instance.optimum
