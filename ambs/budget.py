@@ -6,21 +6,71 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Literal
 
 
+class _Clocks:
+    """The process's wall and CPU clocks, which stand still while any thread compiles."""
+
+    _SOURCES = (time.perf_counter_ns, time.process_time_ns)
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depths: dict[int, int] = {}  # The nested pauses of each thread that has one.
+        self._left_out = [0, 0]
+        self._stopped_at = [0, 0]
+
+    def read(self, clock: int) -> int:
+        """The nanoseconds on `_WALL` or `_CPU`."""
+        with self._lock:
+            now = self._stopped_at[clock] if self._depths else self._SOURCES[clock]()
+            return now - self._left_out[clock]
+
+    def pause(self) -> None:
+        """Stop the clocks until every pause of every thread has been resumed."""
+        thread = threading.get_ident()
+        with self._lock:
+            if not self._depths:
+                self._stopped_at = [source() for source in self._SOURCES]
+            self._depths[thread] = self._depths.get(thread, 0) + 1
+
+    def resume(self, *, wholly: bool = False) -> None:
+        """End this thread's latest pause, or all of them, if it has any."""
+        thread = threading.get_ident()
+        with self._lock:
+            depth = self._depths.pop(thread, 0)
+            if depth > 1 and not wholly:
+                self._depths[thread] = depth - 1
+            elif depth and not self._depths:
+                for clock, source in enumerate(self._SOURCES):
+                    self._left_out[clock] += source() - self._stopped_at[clock]
+
+
+_WALL, _CPU = 0, 1
+CLOCKS = _Clocks()
+
+
 class Budget:
-    """A clock that solvers poll between short kernel calls, from any thread."""
+    """A clock that solvers poll between short kernel calls, from any thread.
+
+    It leaves out the time in which kernels are compiled or loaded from the cache.
+    """
 
     def __init__(self, seconds: float = math.inf) -> None:
         self.seconds = seconds
-        self._start = time.perf_counter()
+        CLOCKS.resume(wholly=True)  # A Ctrl-C inside numba can leave a pause open.
+        self._start, self._cpu_start = CLOCKS.read(_WALL), CLOCKS.read(_CPU)
         self._interrupted = False
         self.stop_reason: Literal["time_limit", "interrupted"] | None = None
 
     def elapsed(self) -> float:
         """Seconds since the run began."""
-        return time.perf_counter() - self._start
+        return (CLOCKS.read(_WALL) - self._start) / 1e9
+
+    def cpu_elapsed(self) -> float:
+        """The CPU seconds of all the process's threads since the run began."""
+        return (CLOCKS.read(_CPU) - self._cpu_start) / 1e9
 
     def remaining(self) -> float:
         """Seconds left, which is infinite without a limit."""
@@ -38,20 +88,33 @@ class Budget:
     def catching_interrupts(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a request to stop; a second one raises as usual.
 
-        A host program's own handler is left alone.
+        A host program's own handler is left alone, unless this call blocks the host's event loop,
+        as in a Jupyter cell that uses ``await``. That handler could do nothing until the run ends,
+        so the run stops, and the handler is called too.
         """
+        host = signal.getsignal(signal.SIGINT)
+        is_default = host is signal.default_int_handler
         in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        if not (in_main_thread and callable(host) and (is_default or _in_event_loop())):
             yield
             return
 
-        def request_stop(*_: object) -> None:
-            if self._interrupted:
-                raise KeyboardInterrupt
-            self._interrupted = True
+        def request_stop(number: int, frame: FrameType | None) -> None:
+            is_second, self._interrupted = self._interrupted, True
+            if is_second or not is_default:
+                host(number, frame)
 
         signal.signal(signal.SIGINT, request_stop)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, host)
+
+
+def _in_event_loop() -> bool:
+    import asyncio
+
+    try:
+        return asyncio.get_running_loop().is_running()
+    except RuntimeError:
+        return False

@@ -18,12 +18,22 @@ def from_text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
+def check_writable(folder: Path) -> None:
+    """Raise `OSError` unless a file can be made in a folder.
+
+    `tempfile` would retry almost for ever in a folder that Windows denies.
+    """
+    probe = _unique_name(folder)
+    probe.open("x").close()
+    probe.unlink()
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Write a file under another name, then move it into place."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name[:40]}.{os.getpid()}.partial")
+    partial = _unique_name(path.parent)
     try:
-        with partial.open("wb") as file:
+        with partial.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -32,3 +42,8 @@ def write_whole(path: Path, content: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _unique_name(folder: Path) -> Path:
+    """Random, because machines that share a folder can have the same process id."""
+    return folder / f".{os.urandom(8).hex()}.partial"

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import os
-import tempfile
 from pathlib import Path
 
 from ambs._version import __version__
@@ -14,7 +13,7 @@ from ambs.instances.files import expanded, folder
 from ambs.instances.files.naming import naming
 from ambs.instances.instance import known_optimum
 from ambs.result import Result
-from ambs.storage import as_text, write_whole
+from ambs.storage import as_text, check_writable, write_whole
 
 FORMAT_VERSION = 1
 
@@ -71,7 +70,7 @@ def checked_path(given: str, source: Path | None) -> Path:
             _refuse_to_spoil(source, path)
         if path.is_symlink() and not path.exists():
             raise InputError("it is a link that leads nowhere")
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        check_writable(path.resolve().parent)
     return path.absolute()
 
 

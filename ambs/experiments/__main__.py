@@ -11,9 +11,9 @@ from ambs.experiments import rows
 
 # Each command imports what it needs, so that a solver job never waits for pandas or Hydra.
 def _compile(options: argparse.Namespace) -> None:
-    from ambs.experiments.job import compile_once
+    from ambs import solvers
 
-    compile_once(options.method)
+    solvers.warm_up(options.method)
 
 
 def _solve(options: argparse.Namespace) -> None:

@@ -1,12 +1,9 @@
 """A batch of runs that one process does."""
 
-import contextlib
-import fcntl
 import functools
 import importlib.metadata
 import json
 import platform
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,11 +12,11 @@ import numpy as np
 
 import ambs
 from ambs import solvers
+from ambs.budget import Budget
 from ambs.errors import InfeasibleError, InputError, NoSolutionError
 from ambs.experiments import rows
 from ambs.experiments.rows import Row
 from ambs.instances import Instance
-from ambs.kernels.jit import cache_folder
 
 MUSCLE_METHODS = ("dual", "ambs")
 """What measuring a muscle calls."""
@@ -97,7 +94,7 @@ class Job:
 
     def execute(self) -> Iterator[Row]:
         """Do the runs. An interrupted run raises, so that it is never stored."""
-        compile_once(self.method)
+        solvers.warm_up(self.method)
         load = functools.lru_cache(maxsize=1)(_load_unchanged)
         for run in self.runs:
             yield run.identity() | _outcome(load(run.case), run)
@@ -111,19 +108,6 @@ def key_of(row: Row) -> str:
         f"{row['solver']} on {row['instance']}, seed {row['seed']} "
         f"({parameters}, limit {float(row['time_limit'])} s{measured})"
     )
-
-
-def compile_once(method: str) -> None:
-    """Make a method ready. While its cache is cold, only one process at a time compiles."""
-    folder = cache_folder()
-    if folder is None or (folder / f"{method}.compiled").exists():
-        solvers.warm_up(method)
-        return
-    with (folder / "compile.lock").open("w") as lock:
-        with contextlib.suppress(OSError):  # Some network file systems have no locks.
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        solvers.warm_up(method)
-        (folder / f"{method}.compiled").touch()
 
 
 def _distinct(items: list[Any]) -> list[Any]:
@@ -142,7 +126,7 @@ def _outcome(instance: Instance, run: Run) -> Row:
     row: Row = dict.fromkeys(("cost", "bound", "triples", "muscle_optimum"))
     row |= {"format_version": rows.FORMAT_VERSION, "versions": _versions(setting.method)}
     row |= {"phases": {}, "counts": {}, "history": []}
-    wall_start, cpu_start = time.perf_counter(), time.process_time()
+    clock = Budget()
     try:
         result = ambs.solve(
             instance,
@@ -156,8 +140,8 @@ def _outcome(instance: Instance, run: Run) -> Row:
     except (InfeasibleError, NoSolutionError) as error:
         return row | {
             "status": "infeasible" if isinstance(error, InfeasibleError) else "no_solution",
-            "wall_seconds": round(time.perf_counter() - wall_start, 6),
-            "cpu_seconds": round(time.process_time() - cpu_start, 6),
+            "wall_seconds": round(clock.elapsed(), 6),
+            "cpu_seconds": round(clock.cpu_elapsed(), 6),
         }
     if result.status == "interrupted":
         raise KeyboardInterrupt
@@ -189,8 +173,6 @@ def _muscle_optimum(instance: Instance, run: Run) -> float | None:
     """The best cost within the run's muscle, or None if it is not proved in time."""
     from ambs.solvers._muscle import muscle_of
 
-    for method in MUSCLE_METHODS:
-        compile_once(method)
     muscle = muscle_of(instance.costs, run.setting.parameters["samples"], run.seed)
     costs = np.where(muscle, instance.costs, np.inf)
     try:

@@ -9,9 +9,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ambs import imports
 from ambs.checks import check_number
 from ambs.errors import unknown
-from ambs.experiments import definition, sources
+from ambs.experiments import definition
 from ambs.experiments.definition import Experiment
 from ambs.experiments.job import Job
 from ambs.experiments.plan import Plan
@@ -65,7 +66,7 @@ class Experiments:
     def merge_digest(self, name: str) -> str:
         """A hash of what decides the merged file, besides the rows."""
         runs = [(key, studies, label) for key, (_, studies, label) in self.plan(name).runs.items()]
-        code = sources.digest(Path(__file__).with_name(file) for file in ("merge.py", "rows.py"))
+        code = imports.digest(Path(__file__).with_name(file) for file in ("merge.py", "rows.py"))
         return hashlib.sha256(repr((runs, code)).encode()).hexdigest()[:12]
 
 
@@ -77,8 +78,8 @@ def view_digest(experiment: Experiment) -> str:
 @functools.cache
 def _view_code() -> str:
     here = Path(__file__).parent
-    figures = (sources.ROOT / "data" / "paper").glob("*.csv")
-    return sources.digest([here / "layouts.py", *(here / "views").glob("*.py"), *figures])
+    figures = (imports.ROOT / "data" / "paper").glob("*.csv")
+    return imports.digest([here / "layouts.py", *(here / "views").glob("*.py"), *figures])
 
 
 def cpu_count() -> int:

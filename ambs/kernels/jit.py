@@ -1,60 +1,60 @@
-"""The one decorator that compiles kernels, and where their machine code is cached.
+"""The decorators that compile kernels, off every run's clock.
 
-Numba checks only a function's own file for changes, so it serves stale code after a callee in
-another file changes. The cache folder is therefore named after a hash of every kernel source.
+A kernel compiles when it is first called with a signature. It may use globals from its own file
+and from `ambs.kernels`: an edit to any other file does not renew its cached code.
 """
 
-import functools
+import contextlib
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from ambs.budget import CLOCKS
+from ambs.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KERNELS = Path(__file__).parent
+
+class _StopClocks(event.Listener):
+    def on_start(self, _: object) -> None:
+        CLOCKS.pause()
+
+    def on_end(self, _: object) -> None:
+        CLOCKS.resume()
 
 
-@functools.cache
-def cache_folder() -> Path | None:
-    """The first writable of ``NUMBA_CACHE_DIR``, the package and the user's cache, if any."""
-    digest = hashlib.sha256()
-    for source in sorted(_KERNELS.rglob("*.py")):
-        digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), _KERNELS / "__pycache__", home):
-        if not root:
-            continue
-        folder = Path(root) / "ambs" / digest.hexdigest()[:16]
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+# Numba holds this lock both to compile and to load from the cache.
+event.register("numba:compiler_lock", _StopClocks())
 
 
 def _compiler(**options: Any) -> Callable[[Function], Function]:
-    def decorate(function: Function) -> Function:
-        folder = cache_folder()
-        config: Any = numba.config
-        saved, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
-        try:
-            jit = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
-            return cast(Function, jit(function))
-        finally:
-            config.CACHE_DIR = saved
+    def decorate(function: Any) -> Any:
+        if function.__closure__:
+            function.__qualname__ += _closure_mark(function)
+        compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        with contextlib.suppress(OSError):
+            compiled._cache = KernelCache(function)
+        return compiled
 
-    return decorate
+    return cast(Callable[[Function], Function], decorate)
+
+
+def _closure_mark(function: Any) -> str:
+    """Tell apart, in the cache and in the linker, kernels that one factory makes.
+
+    They may close over other kernels, and over constants whose ``repr`` is complete.
+    """
+    values = [cell.cell_contents for cell in function.__closure__]
+    plain = [getattr(each, "py_func", each) for each in values]
+    names = [(each.__module__, each.__qualname__) if callable(each) else each for each in plain]
+    return "_" + hashlib.sha256(repr(names).encode()).hexdigest()[:12]
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first call, without the GIL, and cache on disk. Call with one signature only."""
+    """Compile on first call, without the GIL, and cache on disk."""
     return _compiler(no_cfunc_wrapper=True)(function)
 
 

@@ -14,7 +14,7 @@ class Workers:
     """Up to `threads` threads, but no more than there are cores. One means the caller's own."""
 
     def __init__(self, threads: int = 1) -> None:
-        self.count = min(int(threads), os.cpu_count() or 1)
+        self.count = min(int(threads), _usable_cores())
         self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
 
     def __enter__(self) -> Self:
@@ -43,3 +43,10 @@ class Workers:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+
+def _usable_cores() -> int:
+    """The cores that this process may run on, which a scheduler or ``taskset`` can narrow."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -6,7 +6,7 @@ import yaml
 
 from ambs.experiments import definition, merge, rows
 from ambs.experiments.plan import Plan
-from ambs.experiments.sources import ROOT
+from ambs.imports import ROOT
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from ambs.experiments.sources import ROOT
+from ambs.imports import ROOT
 
 NOTEBOOKS = ("1_results", "2_ambs_step_by_step", "3_your_own_problem")
 

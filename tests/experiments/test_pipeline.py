@@ -15,7 +15,7 @@ import pytest
 import ambs
 from ambs.experiments import definition, merge, rows
 from ambs.experiments.plan import Plan
-from ambs.experiments.sources import ROOT
+from ambs.imports import ROOT
 
 ODD_FILE = "my $(touch oops) {x}; é's *.txt"
 TINY = f"""

@@ -55,7 +55,7 @@ def test_the_prices_reach_the_lp_bound(family):
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_branching_finds_each_solution_within_the_gap_once(threads, monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 8)
+    monkeypatch.setattr("ambs.solvers._workers._usable_cores", lambda: 8)
     costs = np.random.default_rng(1).integers(0, 50, (6, 6, 6))
     orders = np.array(list(permutations(range(6))))
     totals = costs[np.arange(6), orders[:, None], orders].sum(axis=2)

@@ -1,0 +1,94 @@
+"""The kernel cache, as processes that share a folder see it."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = """
+from ambs.kernels.jit import bare_kernel
+
+@bare_kernel
+def step(x):
+    return x + 1
+"""
+CALLER = """
+from ambs.kernels import callee
+from ambs.kernels.jit import bare_kernel
+
+@bare_kernel
+def twice(x):
+    return 2 * callee.step(x)
+"""
+BYSTANDER = """
+from ambs.kernels.jit import bare_kernel
+
+def scaler(factor):
+    @bare_kernel
+    def scale(x):
+        return factor * x
+    return scale
+"""
+PROGRAM = """
+from numba.core import event
+from ambs.kernels.bystander import scaler
+from ambs.kernels.caller import twice
+{before}
+with event.install_recorder("numba:compile") as seen:
+    print({calls})
+print(*sorted({{each.data["dispatcher"].__name__ for _, each in seen.buffer}}))
+"""
+
+
+@pytest.fixture
+def kernels(root, tmp_path):
+    """A copy of the package, with three small kernel modules added."""
+    shutil.copytree(root / "ambs", tmp_path / "ambs", ignore=shutil.ignore_patterns("__pycache__"))
+    folder = tmp_path / "ambs/kernels"
+    for name, source in (("callee", CALLEE), ("caller", CALLER), ("bystander", BYSTANDER)):
+        (folder / f"{name}.py").write_text(source)
+    return folder
+
+
+def start(kernels, calls, before=""):
+    command = [sys.executable, "-c", PROGRAM.format(calls=calls, before=before)]
+    environment = os.environ | {"NUMBA_CACHE_DIR": ""}
+    options = {"cwd": kernels.parents[1], "env": environment, "text": True}
+    return subprocess.Popen(command, stdout=subprocess.PIPE, **options)
+
+
+def run(kernels, calls, before=""):
+    """What the calls gave, and which kernels were compiled for them."""
+    return start(kernels, calls, before).communicate()[0].splitlines()
+
+
+def test_processes_that_compile_at_once_keep_each_other_s_code(kernels):
+    both = [
+        start(kernels, calls) for calls in ("scaler(2)(1), twice(1)", "scaler(3)(1), twice(.5)")
+    ]
+    assert [each.communicate()[0].splitlines()[0] for each in both] == ["2 4", "3 3.0"]
+    calls = "scaler(3)(1), scaler(2)(1), twice(1), twice(.5)"
+    assert run(kernels, calls) == ["3 2 4 3.0", ""]
+    stored = [file.relative_to(kernels.parents[1]) for file in kernels.rglob("*.nbc")]
+    assert len(stored) == 6
+    assert max(len(str(file)) for file in stored) < 80
+
+
+def test_an_edit_or_damage_renews_only_what_it_touches(kernels):
+    calls = "twice(1), scaler(5)(1)"
+    assert run(kernels, calls) == ["4 5", "scale step twice"]
+    (kernels / "callee.py").write_text(CALLEE.replace("x + 1", "x + 10"))
+    assert run(kernels, calls) == ["22 5", "step twice"]
+    next(kernels.rglob("scale-*")).write_bytes(b"")
+    for file in kernels.rglob("twice-*"):
+        file.write_bytes(file.read_bytes().replace(b"twice", b"twine"))
+    assert run(kernels, calls) == ["22 5", "scale twice"]
+
+
+def test_a_full_disk_leaves_the_run_uncached(kernels):
+    pytest.importorskip("resource")
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert run(kernels, "twice(1)", before=full) == ["4", "step twice"]
+    assert not list((kernels / "__pycache__/ambs").iterdir())

@@ -1,0 +1,78 @@
+import asyncio
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+
+import ambs.kernels.jit  # noqa: F401
+from ambs import budget
+from ambs.budget import Budget
+
+
+@pytest.fixture
+def advance(monkeypatch):
+    """Move the clocks by hand, the CPU's at twice the wall's pace."""
+    now = [0]
+    monkeypatch.setattr(budget.CLOCKS, "_SOURCES", (lambda: now[0], lambda: 2 * now[0]))
+    monkeypatch.setattr(budget.CLOCKS, "_left_out", [0, 0])
+
+    def by(seconds):
+        now[0] += seconds * 10**9
+
+    return by
+
+
+def test_compilation_is_on_neither_clock(advance):
+    run = Budget(5)
+    advance(1)
+    with global_compiler_lock:
+        with global_compiler_lock:
+            advance(10)
+        advance(10)
+        assert (run.elapsed(), run.spent()) == (1, False)
+    advance(2)
+    assert (run.elapsed(), run.cpu_elapsed(), run.remaining()) == (3, 6, 2)
+
+
+def test_overlapping_threads_are_left_out_once(advance):
+    run = Budget()
+    with ThreadPoolExecutor(1) as other:
+        with global_compiler_lock:
+            advance(10)
+            other.submit(event.start_event, "numba:compiler_lock").result()
+            advance(10)
+        advance(10)
+        other.submit(event.end_event, "numba:compiler_lock").result()
+    advance(1)
+    assert run.elapsed() == 1
+
+
+def test_a_compilation_that_was_cut_short_does_not_stop_later_runs_clocks(advance):
+    event.start_event("numba:compiler_lock")
+    run = Budget(1)
+    advance(1)
+    assert run.spent()
+
+
+@pytest.mark.parametrize("in_loop", [False, True])
+def test_a_host_s_handler_is_called_and_stops_the_run_only_in_an_event_loop(in_loop):
+    heard, run = [], Budget()
+
+    def host(number, _):
+        heard.append(number)
+
+    def interrupted():
+        with run.catching_interrupts():
+            signal.raise_signal(signal.SIGINT)
+
+    async def cell():
+        interrupted()
+
+    before = signal.signal(signal.SIGINT, host)
+    try:
+        asyncio.run(cell()) if in_loop else interrupted()
+    finally:
+        after = signal.signal(signal.SIGINT, before)
+    assert (run.spent(), heard, after) == (in_loop, [signal.SIGINT], host)
