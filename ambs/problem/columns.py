@@ -1,0 +1,171 @@
+"""Which column of a table is its cost: the one rule for files and for tables in memory.
+
+Three kinds of evidence count: a column's name, its content, and its place at the end. The rule
+gives one column if they single it out, and every column that they leave in play if not.
+"""
+
+import re
+import warnings
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats
+
+SAMPLE = 100_000
+"""A column is judged by this many values, which keeps a long table quick."""
+
+FEW = 8
+"""Up to this many different values say little about a column."""
+
+_WORD = (
+    r"(?<![a-z])(cost|coût|kosten|price|profit|score|weight|value|distance|similarity|reward)s?"
+    r"(?![a-z])"
+)
+_UNIT = r"[\W_]*(([(\[]|(in|per)[\W_]).*|(?!id|no|nr)[a-z]{1,3})?"
+
+
+class Kind(Enum):
+    """What a column holds."""
+
+    TEXT = auto()
+    WHOLE = auto()
+    """Numbers that could be those of items."""
+    AMOUNT = auto()
+    """Numbers with fractions, signs or infinities."""
+    MEASURE = auto()
+    """Numbers with units, such as $5, 41% or 1:22. Prices have them, and so do time slots."""
+
+
+class Profile(NamedTuple):
+    """What the rule knows of a column. `variety` counts its different values."""
+
+    name: str
+    kind: Kind
+    variety: int = 0
+    least: float = 0
+    most: float = 0
+
+    @property
+    def is_index(self) -> bool:
+        """Whether its values count up from 0 or 1 without a gap."""
+        is_unbroken = self.most - self.least == self.variety - 1
+        return self.kind is Kind.WHOLE and self.least <= 1 and is_unbroken
+
+
+def of_numbers(name: str, values: Floats) -> Profile:
+    """Describe a column of numbers. Items may be numbered from -1, a common dummy."""
+    values = np.unique(values[~np.isnan(values)])
+    if not values.size:
+        return Profile(name, Kind.TEXT)
+    is_whole = np.isfinite(values).all() and values[0] >= -1 and (values == values.round()).all()
+    kind = Kind.WHOLE if is_whole else Kind.AMOUNT
+    return Profile(name, kind, len(values), float(values[0]), float(values[-1]))
+
+
+def names_a_cost(name: str) -> bool:
+    """Whether a name has a word such as cost, score or distance."""
+    return re.search(_WORD, name, re.IGNORECASE) is not None
+
+
+def are_alike(columns: Sequence[Profile]) -> bool:
+    """Whether columns of numbers have about the same range, as if drawn from one source."""
+    tops = [column.most for column in columns]
+    return all(column.kind in (Kind.WHOLE, Kind.AMOUNT) for column in columns) and (
+        max(tops) <= 2 * min(tops)
+    )
+
+
+def cost_candidates(table: Sequence[Profile], rows: int) -> list[int]:
+    """The positions of the columns that may be the cost. One means that it is singled out."""
+    places = range(len(table))
+    last = places[-1]
+    if exact := [at for at in places if re.fullmatch(r"(?i)costs?\s*([(\[].*)?", table[at].name)]:
+        return exact
+    numeric = [at for at in places if _may_be_cost(table[at], table, rows)]
+    amounts = [at for at in numeric if table[at].kind is not Kind.WHOLE]
+    named = [at for at in numeric if names_a_cost(table[at].name)]
+    if not numeric:
+        return [last]
+
+    def is_most_varied(at: int) -> bool:
+        return all(table[at].variety >= table[other].variety for other in numeric)
+
+    def stands_among_indices(at: int) -> bool:
+        return all(table[other].is_index for other in numeric if other != at)
+
+    if len(named) == 1:
+        # In "cost centre" the word only qualifies another, and so content may outweigh it.
+        (at,) = named
+        is_plain = re.search(f"{_WORD}{_UNIT}$", table[at].name, re.IGNORECASE)
+        rivals = sorted({at, *amounts, *{last}.intersection(numeric)})
+        if is_plain and (at == last or at in amounts or not amounts or is_most_varied(at)):
+            return named
+        return named if amounts == named or (not amounts and is_most_varied(at)) else rivals
+    if named or len(amounts) > 1:
+        return named or amounts
+    if amounts:
+        (at,) = amounts
+        is_clear = table[at].kind is Kind.AMOUNT and (
+            is_most_varied(at) or stands_among_indices(at)
+        )
+        return amounts if is_clear or at == last or last not in numeric else [at, last]
+    others = [table[at] for at in numeric if at != last]
+    is_odd_one = len(others) > 2 and are_alike(others) and not are_alike([table[last], *others])
+    if last in numeric and (is_odd_one or is_most_varied(last) or stands_among_indices(last)):
+        return [last]
+    return numeric
+
+
+def cost_column(names: Sequence[object], columns: Sequence[Any]) -> int:
+    """The position of the cost in a table in memory.
+
+    Where the rule leaves a choice, it is the last column. A warning tells of a last column of
+    numbers that is passed over, and of a column named like a cost that is.
+    """
+    titles = [name.strip() if isinstance(name, str) else "" for name in names]
+    last = len(titles) - 1
+    if "cost" in (lowered := [title.lower() for title in titles]):
+        return lowered.index("cost")
+    table = [_of_values(*pair) for pair in zip(titles, columns, strict=True)]
+    if not any(titles) and table[last].kind is not Kind.TEXT:
+        return last
+    found = cost_candidates(table, min(len(columns[0]), SAMPLE))
+    cost = found[0] if len(found) == 1 else last
+    rivals = [at for at, each in enumerate(table) if at == last or names_a_cost(each.name)]
+    rivals = [at for at in rivals if at != cost and table[at].kind is not Kind.TEXT]
+    if rivals:
+        warnings.warn(
+            f"the column {names[cost]!r} is taken as the cost, and {names[rivals[0]]!r} as labels; "
+            "to be sure, name the column of costs 'cost'",
+            stacklevel=4,
+        )
+    return cost
+
+
+def _may_be_cost(column: Profile, table: Sequence[Profile], rows: int) -> bool:
+    """Any numbers may be. Measures that return like time slots, or yield to amounts, are labels."""
+    if column.kind is not Kind.MEASURE or names_a_cost(column.name):
+        return column.kind is not Kind.TEXT
+    if any(other.kind is Kind.AMOUNT for other in table):
+        return False
+    seldom_returns = 3 * column.variety > rows
+    if column is table[-1] and seldom_returns:
+        return True
+    is_most_varied = all(column.variety > each.variety for each in table if each.kind is Kind.WHOLE)
+    is_unrivalled = table[-1].kind is not Kind.WHOLE
+    return is_most_varied and (is_unrivalled or (seldom_returns and column.variety > FEW))
+
+
+def _of_values(name: str, column: Any) -> Profile:
+    """Describe a column in memory, where text is never a number."""
+    try:
+        values = np.asarray(getattr(column, "iloc", column)[:SAMPLE])
+        is_text = values.dtype.kind not in "biufO" or values.ndim != 1
+        if is_text or (values.dtype == object and any(isinstance(each, str) for each in values)):
+            return Profile(name, Kind.TEXT)
+        return of_numbers(name, values.astype(float))
+    except (TypeError, ValueError, OverflowError):
+        return Profile(name, Kind.TEXT)
