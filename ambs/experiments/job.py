@@ -171,9 +171,9 @@ def _thinned(history: Sequence[ambs.Progress]) -> list[ambs.Progress]:
 
 def _muscle_optimum(instance: Instance, run: Run) -> float | None:
     """The best cost within the run's muscle, or None if it is not proved in time."""
-    from ambs.solvers._muscle import muscle_of
+    from ambs.solvers._paper.sampling import approximate_muscle
 
-    muscle = muscle_of(instance.costs, run.setting.parameters["samples"], run.seed)
+    muscle = approximate_muscle(instance.costs, run.setting.parameters["samples"], run.seed)
     costs = np.where(muscle, instance.costs, np.inf)
     try:
         result = ambs.solve(costs, "dual", time_limit=run.setting.time_limit)

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ambs.arrays import Flags
 from ambs.budget import Budget
 from ambs.checks import check_integer
-from ambs.kernels.depth_first import new_stack, search
-from ambs.kernels.projection import PASSES
+from ambs.kernels.paper.depth_first import new_stack, search
+from ambs.kernels.paper.projection import PASSES
 from ambs.record import Record
-from ambs.solvers import _local_search, _root
-from ambs.solvers._incumbent import Incumbent
-from ambs.solvers._muscle import sample_muscle
-from ambs.solvers._root import Root, bound_instance, project
-from ambs.solvers._workers import Workers
+from ambs.solvers._paper.root import project
+from ambs.solvers._paper.run import Run
+from ambs.solvers._paper.run import warm_up as warm_up_run
+from ambs.solvers._paper.sampling import sample
 from ambs.task import Task
 
 
@@ -32,41 +32,38 @@ class Params:
 
 def warm_up() -> None:
     """Compile the local search, the bound and the depth-first search."""
-    _local_search.warm_up()
-    _root.warm_up()
+    warm_up_run()
     search(new_stack(np.zeros((1, 3), np.uint16), np.zeros(1), 1), 0, 1.0)
 
 
 def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record) -> None:
     """Sample the muscle, and search all of it."""
-    cube = task.full_cube("amgo")
-    root = bound_instance(task, cube, len(PASSES), budget, record)
-    with record.phase("sampling"):
-        incumbent = Incumbent(cube, record)
-        muscle = sample_muscle(incumbent, params.samples, seed, Workers(), budget)
-    record.count("muscle_size", int(np.count_nonzero(muscle)))
-    if root is None or root.settles(incumbent.solution, record):
+    with Run("amgo", task, budget, record) as run:
+        muscle = sample(run, params.samples, seed)
+        record.count("muscle_size", int(np.count_nonzero(muscle)))
+        if not run.is_over():
+            with record.phase("search"):
+                _search(run, muscle)
+
+
+def _search(run: Run, muscle: Flags) -> None:
+    root = project(run.cube, run.integral, muscle, len(PASSES), run.budget)
+    if root is None:
         return
-    with record.phase("search"):
-        root = project(task, cube, muscle, len(PASSES), budget)
-        if root is not None:
-            _search(root, incumbent, budget, record)
-
-
-def _search(root: Root, incumbent: Incumbent, budget: Budget, record: Record) -> None:
-    n, cutoff = len(root.cube), root.cutoff(incumbent.solution)
-    triples = root.triples(np.arange(n), cutoff, budget)
+    n, cutoff = len(run.cube), root.cutoff(run.best)
+    triples = root.triples(np.arange(n), cutoff, run.budget)
     if triples is None:
         return
     stack, depth = new_stack(triples.items, triples.costs, n), 0
     while depth >= 0:
-        if budget.spent():
+        if run.budget.spent():
             return
-        depth, nodes = search(stack, depth, cutoff)
-        record.count("nodes", nodes)
+        depth, nodes, work = search(stack, depth, cutoff)
+        run.record.count("nodes", nodes)
+        run.record.count("work", work)
         if depth == n:
             chosen = stack.items[stack.sizes[:n]].astype(np.int64) % n
             solution = chosen[chosen[:, 0].argsort(), 1:].T
-            incumbent.consider(solution[None])
+            run.consider(solution[None])
             cutoff, depth = min(cutoff, root.cutoff(solution)), n - 1
-    root.report(cutoff, incumbent.solution, record)
+    root.report(cutoff, run.best, run.record)

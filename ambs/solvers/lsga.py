@@ -9,14 +9,11 @@ import numpy as np
 from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.checks import check_integer
-from ambs.kernels.crossover import cross
-from ambs.kernels.projection import PASSES
+from ambs.kernels.paper.crossover import cross
 from ambs.record import Record
-from ambs.solvers import _local_search, _root
-from ambs.solvers._incumbent import Incumbent
 from ambs.solvers._local_search import batch_size, random_solutions
-from ambs.solvers._root import bound_instance
-from ambs.solvers._workers import Workers
+from ambs.solvers._paper.run import Run
+from ambs.solvers._paper.run import warm_up as warm_up_run
 from ambs.task import Task
 
 
@@ -46,29 +43,26 @@ class Params:
 
 def warm_up() -> None:
     """Compile the local search, the bound and the crossover."""
-    _local_search.warm_up()
-    _root.warm_up()
+    warm_up_run()
     next(_children(np.zeros((1, 2, 1), np.int64), 1, np.random.default_rng(0)))
 
 
 def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record) -> None:
     """Breed until the population stops improving."""
-    cube = task.full_cube("lsga")
-    n, random = len(cube), np.random.default_rng(seed)
-    root = bound_instance(task, cube, len(PASSES), budget, record)
-    incumbent = Incumbent(cube, record)
+    run = Run("lsga", task, budget, record)
+    n, random = len(run.cube), np.random.default_rng(seed)
 
     def survivors(parents: Ints, starts: Iterable[Ints]) -> Ints:
-        pool = [*incumbent.improve(starts, Workers(), budget), parents]
-        return parents if budget.spent() else _fittest(pool, incumbent, params.population)
+        pool = [*run.improve(starts), parents]
+        return parents if budget.spent() else _fittest(pool, run, params.population)
 
     with record.phase("sampling"):
         starts = random_solutions(n, params.population, random)
         population = survivors(np.empty((0, 2, n), np.int64), starts)
     with record.phase("search"):
         best, mean, stalled = math.inf, math.inf, 0
-        while root and not root.settles(incumbent.solution, record) and not budget.spent():
-            scores = incumbent.scores(population)
+        while not run.is_over():
+            scores = run.scores(population)
             stalled = 0 if scores[0] < best or scores.mean() < mean else stalled + 1
             if stalled == params.patience:
                 break
@@ -90,11 +84,11 @@ def _children(population: Ints, count: int, random: np.random.Generator) -> Iter
         yield children
 
 
-def _fittest(batches: list[Ints], incumbent: Incumbent, size: int) -> Ints:
+def _fittest(batches: list[Ints], run: Run, size: int) -> Ints:
     """The best distinct solutions, best first. Among equals, the earlier wins."""
     pool = np.concatenate(batches)
     distinct: dict[bytes, int] = {}
-    for index in incumbent.scores(pool).argsort(kind="stable"):
+    for index in run.scores(pool).argsort(kind="stable"):
         distinct.setdefault(pool[index].tobytes(), index)
         if len(distinct) == size:
             break

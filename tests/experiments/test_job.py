@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ambs
-from ambs.solvers._muscle import muscle_of
+from ambs.solvers._paper.sampling import approximate_muscle
 
 
 def rows_of(plan):
@@ -46,7 +46,7 @@ def test_the_muscles_optimum_agrees_with_enumeration(planned):
     costs = ambs.load("uniform_n5_s3").costs
     orders = np.array(list(itertools.permutations(range(5))))
     for row in rows_of(planned(instances="uniform_n5_s3", solvers="ambs", **keys)):
-        muscle = muscle_of(costs, 2, row["seed"])
+        muscle = approximate_muscle(costs, 2, row["seed"])
         totals = np.where(muscle, costs, np.inf)[np.arange(5), orders[:, None], orders].sum(axis=-1)
         assert row["muscle_optimum"] == totals.min()
         assert row["counts"]["muscle_size"] == muscle.sum()

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ambs.kernels.crossover import cross
+from ambs.kernels.paper.crossover import cross
 from tests.cubes import quick, seeds
 
 

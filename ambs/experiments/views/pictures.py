@@ -9,7 +9,7 @@ import ambs
 from ambs.experiments.views import style
 from ambs.experiments.views.style import Plot
 from ambs.instances import Instance
-from ambs.solvers._muscle import muscle_of
+from ambs.solvers._paper.sampling import approximate_muscle
 from ambs.solvers.ambs import trace
 
 _SLICES = 6
@@ -17,7 +17,7 @@ _SLICES = 6
 
 def muscle(problem: ambs.Problem, samples: int = 1000, seed: int = 0) -> Plot:
     """The first slices of the cost cube, with the muscle and the best solution of `dual`."""
-    kept, best = muscle_of(problem, samples, seed), ambs.solve(problem, "dual")
+    kept, best = approximate_muscle(problem, samples, seed), ambs.solve(problem, "dual")
     costs, count = problem.costs, min(_SLICES, len(kept))
     figure, panels = style.panels(count, 3, (2.8, 2.7), sharex=True, sharey=True)
     dot: dict[str, Any] = {
@@ -50,7 +50,7 @@ def muscle(problem: ambs.Problem, samples: int = 1000, seed: int = 0) -> Plot:
 def muscle_growth(problem: ambs.Problem, seed: int = 0) -> Plot:
     """The muscle's share of all triples, and the best cost within it, as samples are added."""
     counts = [1, 3, 10, 30, 100, 300, 1000, 3000]
-    muscles = [muscle_of(problem, samples, seed) for samples in counts]
+    muscles = [approximate_muscle(problem, samples, seed) for samples in counts]
     within = [ambs.solve(np.where(kept, problem.costs, np.inf), "dual").cost for kept in muscles]
     figure, (sizes, costs) = style.panels(2, 2, (4.2, 2.8))
     sizes.plot(counts, [100 * kept.mean() for kept in muscles], **style.look("ambs"))

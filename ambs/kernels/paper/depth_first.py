@@ -12,7 +12,7 @@ from ambs.arrays import Floats, Ints
 from ambs.kernels.jit import bare_kernel
 
 _WORK_PER_CALL = 2_000_000
-"""Triples and items scanned: some milliseconds."""
+"""Steps, each a triple or an item that is scanned: some milliseconds."""
 
 
 class Stack(NamedTuple):
@@ -41,8 +41,8 @@ def new_stack(items: Ints, costs: Floats, n: int) -> Stack:
 
 
 @bare_kernel
-def search(stack: Stack, depth: int, cutoff: float) -> tuple[int, int]:
-    """Go on from `depth`, seeking a total below `cutoff`. Return the new depth and the nodes.
+def search(stack: Stack, depth: int, cutoff: float) -> tuple[int, int, int]:
+    """Go on from `depth`, seeking a total below `cutoff`. Return the depth, nodes and work.
 
     At depth -1 the search is over. At depth n it has found a solution, whose triples are at
     ``sizes[:n]`` in the list; go on from n - 1.
@@ -69,7 +69,7 @@ def search(stack: Stack, depth: int, cutoff: float) -> tuple[int, int]:
         for axis in range(3):
             stack.duals[depth + 1, stack.items[size, axis]] = -np.inf
         depth += 1
-    return depth, nodes
+    return depth, nodes, work
 
 
 @bare_kernel

@@ -129,8 +129,8 @@ def raise_bound(
         for index in range(count):
             reduced = costs[index] - gains[0, items[index, 0]]
             reduced -= gains[1, items[index, 1]] + gains[2, items[index, 2]]
-            cell = items[index, np.uintp(rows)], items[index, np.uintp(columns)]
-            lap.costs[cell] = reduced if reduced < lap.costs[cell] else lap.costs[cell]
+            pair = items[index, np.uintp(rows)], items[index, np.uintp(columns)]
+            lap.costs[pair] = reduced if reduced < lap.costs[pair] else lap.costs[pair]
         # The successor's own items stay in the matrix, matched to each other for nothing.
         lap.costs[taken[rows], taken[columns]] = 0.0
         lap.column_of[taken[rows]] = taken[columns]

@@ -12,10 +12,9 @@ import numpy as np
 from ambs.arrays import Flags, Floats, Ints
 from ambs.budget import Budget
 from ambs.kernels.lap import new_lap, solve_lap
-from ambs.kernels.projection import PASSES, Triples
+from ambs.kernels.paper.projection import PASSES, Triples
 from ambs.problem.costs import EXACT
 from ambs.record import Record
-from ambs.task import Task
 
 REAL_TOLERANCE = 1e-9
 """For real costs, a proof holds to this share of the solution's median cost."""
@@ -71,13 +70,13 @@ class Root:
         gap = self.gap(solution)
         return gap - self.noise(gap)
 
-    def triples(self, rows: Ints, cutoff: float, budget: Budget) -> Triples | None:
-        """List the triples below `cutoff`, with `rows[level]` as each level; None if cut short."""
+    def triples(self, order: Ints, cutoff: float, budget: Budget) -> Triples | None:
+        """List the triples below `cutoff`, in the `order` of their i; None if cut short."""
         n = len(self.cube)
         capacity = n**3 if self.muscle is None else int(np.count_nonzero(self.muscle))
         items, costs = np.empty((capacity, 3), np.uint16), np.empty(capacity)
         starts = np.zeros(n + 1, np.int64)
-        for level, i in enumerate(rows):
+        for level, i in enumerate(order):
             if budget.spent():
                 return None
             reduced = self.reduced(i)
@@ -99,11 +98,6 @@ class Root:
         if 3 * noise <= REAL_TOLERANCE * self._ordinary_cost(solution):
             record.prove()
 
-    def settles(self, solution: Ints, record: Record) -> bool:
-        """Whether the bound alone proves `solution` optimal, which `record` then learns."""
-        self.report(0.0, solution, record)
-        return record.proved
-
     def _ordinary_cost(self, solution: Ints) -> float:
         """The solution's median cost in size or, if that is zero, the least that is not."""
         costs = np.abs(self.cube[np.arange(len(self.cube)), *solution])
@@ -111,13 +105,8 @@ class Root:
         return median or min(np.abs(row[row != 0]).min(initial=np.inf) for row in self.cube)
 
 
-def warm_up() -> None:
-    """Compile the LAP."""
-    solve_lap(new_lap(1), 1)
-
-
 def project(
-    task: Task, cube: Floats, muscle: Flags | None, passes: int, budget: Budget
+    cube: Floats, integral: bool, muscle: Flags | None, passes: int, budget: Budget
 ) -> Root | None:
     """Run the passes of the projection bound, or return None if the budget ends them.
 
@@ -126,7 +115,7 @@ def project(
     n = len(cube)
     if budget.spent():
         return None
-    root = Root(cube, muscle, cube.min(axis=(1, 2)), np.zeros((3, n)), task.integral)
+    root = Root(cube, muscle, cube.min(axis=(1, 2)), np.zeros((3, n)), integral)
     for rows, columns in PASSES[:passes]:
         lap = new_lap(n)
         projection = lap.costs[:, :n]
@@ -140,19 +129,8 @@ def project(
         solve_lap(lap, n)
         root.duals[rows] += lap.row_duals[:n]
         root.duals[columns] += lap.column_duals[:n]
-    if not task.integral or np.ptp(cube) * 8 * n >= EXACT:
+    if not integral or np.ptp(cube) * 8 * n >= EXACT:
         # The LAPs have rounded, so their duals are checked rather than trusted.
         for i in range(n):
             root.duals[0, i] += min(root.reduced(i).min(), 0.0)
-    return root
-
-
-def bound_instance(
-    task: Task, cube: Floats, passes: int, budget: Budget, record: Record
-) -> Root | None:
-    """Find and report the projection bound of the whole cube."""
-    with record.phase("bound"):
-        root = project(task, cube, None, passes, budget)
-        if root is not None:
-            record.raise_bound(root.bound() - Fraction(root.noise(0.0)))
     return root

@@ -1,10 +1,12 @@
-"""Beam search over a list of triples (lines 1 to 13 of Algorithm 3 of Jiang et al.)."""
+"""From one level of a beam search to the next: which successors are bounded, and by whom."""
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,8 @@ import numpy as np
 from ambs.arrays import Floats, Ints
 from ambs.budget import Budget
 from ambs.checks import check_flag, check_integer
-from ambs.kernels.beam import (
+from ambs.kernels.lap import FREE, new_lap
+from ambs.kernels.paper.beam_search import (
     POSITION,
     Nodes,
     Sweep,
@@ -22,8 +25,7 @@ from ambs.kernels.beam import (
     new_nodes,
     survey,
 )
-from ambs.kernels.lap import FREE, new_lap
-from ambs.kernels.projection import Triples, new_subproblem
+from ambs.kernels.paper.projection import Triples, new_subproblem
 from ambs.solvers._workers import Workers
 
 _LEVEL_BYTES = 2**29
@@ -31,6 +33,17 @@ _LEVEL_BYTES = 2**29
 
 _SUCCESSORS_PER_THREAD = 64
 """Fewer are bounded sooner than another thread wakes."""
+
+_GUESSES = (1 / 16, 1 / 4)
+"""How far the cut may lie from the worst candidate to the cutoff. A guess that fails costs a
+sweep, so each is four times the last."""
+
+_MERGES_PER_THREAD, _HANDFUL = 6, (8, 1024)
+"""Found nodes tighten the cut only once they are merged. So a thread hands in its share of the
+width in some handfuls, each large enough to be worth a call, and small enough to stay in cache."""
+
+_PAIRS_PER_SURVEY = 5_000_000
+"""Pairs (j, k) looked at between two polls of the budget: some milliseconds."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +64,9 @@ class Params:
         Take the rows with the fewest triples first.
     tie_break
         Among equal bounds, prefer the parent whose successors have the lower mean bound.
+    screening
+        Spare the work on triples and successors that cannot be kept. Without it each successor
+        gets its full bound, as in the paper. The result does not depend on it.
     """
 
     samples: int = 1000
@@ -59,6 +75,7 @@ class Params:
     projections: int = 3
     level_order: bool = True
     tie_break: bool = True
+    screening: bool = True
 
     def __post_init__(self) -> None:
         check_integer("samples", self.samples, least=1)
@@ -66,17 +83,16 @@ class Params:
             check_integer("width", self.width, least=1)
         check_integer("threads", self.threads, least=1)
         check_integer("projections", self.projections, least=1, most=3)
-        check_flag("level_order", self.level_order)
-        check_flag("tie_break", self.tie_break)
+        for flag in ("level_order", "tie_break", "screening"):
+            check_flag(flag, getattr(self, flag))
 
 
-class Step(NamedTuple):
-    """The outcome of a level. No successor that was dropped has a bound below `cut`."""
+class Outcome(NamedTuple):
+    """The end of a level. No successor that was dropped has a bound below `cut`."""
 
     candidates: Nodes
-    successors: int
-    bounded: int
     cut: float
+    counts: Counter[str]
 
 
 class _Shortlist:
@@ -94,7 +110,7 @@ class _Shortlist:
             self._size = keep_best(found, count, self._nodes, self._heap, self._size)
             if self.is_full():
                 worst = self._heap[0]
-                self.cut = (float(self._nodes.bounds[worst]), int(self._nodes.labels[worst]))
+                self.cut = (float(self._nodes.bounds[worst]), int(self._nodes.serials[worst]))
 
     def is_full(self) -> bool:
         return self._size == len(self._heap)
@@ -103,7 +119,7 @@ class _Shortlist:
         return Nodes._make(field[: self._size] for field in self._nodes)
 
 
-class BeamSearch:
+class Beam:
     """A search for totals below `cutoff`, which differ by at least `grain`."""
 
     def __init__(
@@ -120,64 +136,67 @@ class BeamSearch:
         self._n = n = len(triples.level_starts) - 1
         fitting = _LEVEL_BYTES // sum(field.nbytes for field in new_nodes(1, n))
         self._width = min(int(params.width or fitting), fitting)
-        # Found nodes tighten the cut only once they are merged, so they are handed in often.
-        handful = min(max(self._width // (6 * workers.count), 8), 1024)
+        handful = int(np.clip(self._width // (_MERGES_PER_THREAD * workers.count), *_HANDFUL))
         self._spaces = [
             (new_nodes(handful, n), new_subproblem(n, len(triples.costs)), new_lap(n))
             for _ in range(workers.count)
         ]
 
-    def levels(self) -> Iterator[Step]:
+    def levels(self) -> Iterator[Outcome]:
         """Yield each level, until the last, an empty one, or the end of the budget."""
-        candidates = self._root()
+        candidates = self._start()
         for level in range(self._n):
-            step = self._descend(candidates, level)
-            if step is None:
+            outcome = self._descend(candidates, level)
+            if outcome is None:
                 return
-            yield step
-            candidates = step.candidates
+            yield outcome
+            candidates = outcome.candidates
             if len(candidates.bounds) == 0:
                 return
 
-    def _descend(self, candidates: Nodes, level: int) -> Step | None:
+    def _descend(self, candidates: Nodes, level: int) -> Outcome | None:
         """Find the best successors of the candidates, or None if the budget ends first."""
         successors, ranks = self._rank(candidates, level)
         if self._budget.spent():
             return None
         queue = np.lexsort((ranks, candidates.bounds))
-        worst, passes = float(candidates.bounds.max()), int(self._params.projections)
-        # The likely winners go first, so that the cut is already tight for all the others.
-        sweeps = (
-            Sweep(level, -math.inf, worst, passes, self._grain),
-            Sweep(level, worst, math.inf, passes, self._grain),
-        )
+        worst = float(candidates.bounds.max())
         # One place more than there are successors: a list that drops none never sets a cut.
-        capacity, bounded = min(self._width, successors + 1), 0
+        capacity, counts = min(self._width, successors + 1), Counter(successors=successors)
         threads = min(self._workers.count, len(queue), 1 + successors // _SUCCESSORS_PER_THREAD)
         queues: list[Ints] = [queue[thread::threads].copy() for thread in range(threads)]
-        for ceiling in self._ceilings(worst) if successors > self._width else [self._cutoff]:
+        for ceiling in self._ceilings(worst, successors):
             shortlist = _Shortlist(capacity, self._n, ceiling)
-            for sweep in sweeps:
+            for sweep in self._sweeps(level, worst):
                 if sweep.above < shortlist.cut[0]:
                     share = partial(self._expand, candidates, ranks, queues, sweep, shortlist)
-                    bounded += sum(self._workers.run([partial(share, n) for n in range(threads)]))
+                    for done in self._workers.run([partial(share, n) for n in range(threads)]):
+                        counts.update(done)
             if self._budget.stop_reason is not None:
                 return None
             if shortlist.is_full():
                 break
-        return Step(shortlist.nodes(), successors, bounded, shortlist.cut[0])
+        return Outcome(shortlist.nodes(), shortlist.cut[0], counts)
 
-    def _ceilings(self, worst: float) -> list[float]:
+    def _ceilings(self, worst: float, successors: int) -> list[float]:
         """Rising guesses at the cut, ending with the cutoff.
 
-        Bounding is much quicker under a tight cut, and a guess that fills the beam loses nothing.
+        Screening is much quicker under a tight cut, and a guess that fills the beam loses nothing.
         """
-        margins = np.array([1 / 16, 1 / 4]) * (self._cutoff - worst)
+        if successors <= self._width or not self._params.screening:
+            return [self._cutoff]
+        margins = np.array(_GUESSES) * (self._cutoff - worst)
         if self._grain:
             margins = np.maximum(np.floor(margins), 1) + 1
         return sorted({*np.minimum(worst + margins, self._cutoff).tolist(), self._cutoff})
 
-    def _root(self) -> Nodes:
+    def _sweeps(self, level: int, worst: float) -> list[Sweep]:
+        """The likely winners go first, so that the cut is already tight for screening the rest."""
+        passes, screening = int(self._params.projections), bool(self._params.screening)
+        edges = (-math.inf, worst, math.inf) if screening else (-math.inf, math.inf)
+        return [Sweep(level, *span, passes, self._grain, screening) for span in pairwise(edges)]
+
+    def _start(self) -> Nodes:
         root = new_nodes(1, self._n)
         for field in root:
             field.fill(0)
@@ -188,16 +207,17 @@ class BeamSearch:
         """Count the successors, and rank the candidates for breaking ties among them."""
         size = len(candidates.bounds)
         counts: Ints = np.zeros(size, np.int64)
-        sums: Floats = np.zeros(size)
-        chunk = max(5_000_000 // self._n**2, 1)
+        means: Floats = np.zeros(size)
+        chunk = max(_PAIRS_PER_SURVEY // self._n**2, 1)
         for start in range(0, size, chunk):
             if self._budget.spent():
                 return 0, counts
             span = slice(start, start + chunk)
-            survey(self._triples, level, candidates.duals[span], counts[span], sums[span])
-        order = candidates.labels.argsort()
+            duals = candidates.duals[span]
+            survey(self._triples, level, self._cutoff, duals, counts[span], means[span])
+        order = candidates.serials.argsort()
         if self._params.tie_break:
-            means = candidates.bounds + sums / np.maximum(counts, 1)
+            means += candidates.bounds
             order = order[means[order].argsort(kind="stable")]
         ranks = np.empty(size, np.int64)
         ranks[order] = np.arange(size)
@@ -211,22 +231,17 @@ class BeamSearch:
         sweep: Sweep,
         shortlist: _Shortlist,
         thread: int,
-    ) -> int:
-        """Work through one thread's share of the candidates; return the bounds computed."""
+    ) -> Counter[str]:
+        """Work through one thread's share of the candidates, and count what that took."""
         found, sub, lap = self._spaces[thread]
         share, cursor = queues[thread], new_cursor()
-        total = 0
+        counts = Counter(bounds=0, work=0)
         while cursor[POSITION] < len(share) and not self._budget.spent():
             cut = shortlist.cut
-            count, bounded = expand(
+            count, bounded, work = expand(
                 self._triples, candidates, ranks, share, cursor, sweep, cut, found, sub, lap
             )
             shortlist.merge(found, count)
-            total += bounded
-        return total
-
-
-def warm_up() -> None:
-    """Compile the kernels by searching a single triple."""
-    triples = Triples(np.zeros((1, 3), np.uint16), np.zeros(1), np.arange(2))
-    list(BeamSearch(triples, 1.0, 0.0, Params(), Workers(), Budget()).levels())
+            counts["bounds"] += bounded
+            counts["work"] += work
+        return counts

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ambs
-from ambs.solvers._muscle import muscle_of
+from ambs.solvers._paper.sampling import approximate_muscle
 from tests.cubes import (
     KINDS,
     ORDINARY,
@@ -54,7 +54,7 @@ def test_bounds_and_proofs_hold(kind, n, seed):
 @given(seed=seeds)
 def test_complete_searches_find_the_optimum_of_the_muscle(kind, seed):
     costs = make(kind, 7, seed)
-    best = exact_optimum(costs, muscle_of(costs, 8, seed))
+    best = exact_optimum(costs, approximate_muscle(costs, 8, seed))
     amgo = ambs.solve(costs, "amgo", seed=seed, samples=8)
     assert is_optimal(costs, amgo.triples, best)
     # The final local search may leave the muscle, and so do better.
@@ -117,7 +117,7 @@ def test_threads_do_not_change_the_result(method, kind, monkeypatch):
 
 def test_more_samples_only_add_to_the_muscle():
     costs = make("uniform", 30, 0)
-    small, large = muscle_of(costs, 40, seed=1), muscle_of(costs, 300, seed=1)
+    small, large = approximate_muscle(costs, 40, seed=1), approximate_muscle(costs, 300, seed=1)
     assert (small <= large).all()
     assert small.sum() < large.sum()
 

@@ -1,0 +1,1 @@
+"""Kernels that only the paper's solvers use."""
