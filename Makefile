@@ -1,9 +1,15 @@
-PYTHON ?= python3
+# The first of these that is on the PATH and supported is taken. Tested versions come first.
+CANDIDATES := python3.13 python3.12 python3.11 python3.14 python3 python
+SUPPORTED := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))'
+PYTHON ?= $(shell for each in $(CANDIDATES); do \
+	$$each $(SUPPORTED) >/dev/null 2>&1 && echo $$each && break; done)
 CORES ?= 8
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := .venv-lowest
 
-.PHONY: tables setup test lint quick comparison ablations publish notebooks benchmarks peers pins
+.PHONY: tables setup test test-lowest lint quick comparison ablations publish notebooks \
+	benchmarks peers pins
 
 tables: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -11,8 +17,8 @@ tables: $(READY)
 setup: $(READY)
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) \
-		else "ambs needs Python 3.11 to 3.13; name one, as in: make PYTHON=python3.12")'
+	@$(or $(PYTHON),false) $(SUPPORTED) || { echo "ambs needs Python 3.11 to 3.14;" \
+		"put one on the PATH, or name it, as in: make PYTHON=/path/to/python3.12" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
@@ -28,6 +34,19 @@ lint: $(READY)
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The tests with every floor of pyproject.toml, Python's too. TESTS= takes pytest's arguments.
+TESTS ?= --numprocesses 2 --dist loadfile
+test-lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/pytest $(TESTS)
+
+$(LOWEST)/.ready: pyproject.toml
+	python3.11 -m venv --clear $(LOWEST)
+	grep -oE '"[a-z][^">]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
+		> $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/floors.txt \
+		--editable '.[pipeline,notebooks,dev]'
+	touch $@
 
 quick ablations: $(READY)
 	$(BIN)/snakemake --cores $(CORES) $@

@@ -3,7 +3,8 @@ name: ambs
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.15
+  - immutables # Snakemake needs it, and PyPI has no wheel of it for Python 3.14.
   - pip
   - pip:
       - -r requirements.txt

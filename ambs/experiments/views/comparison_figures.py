@@ -30,7 +30,7 @@ def scaling(runs: pd.DataFrame) -> Plot:
             by_size = own.groupby("n")
             proved = by_size["proved"].all()
             _line(times, by_size["wall_seconds"].mean(), proved, solver)
-            _line(costs, by_size["percent"].mean(skipna=False), proved, solver)
+            _line(costs, by_size["percent"].agg(frames.whole_mean), proved, solver)
             _mark_unsolved(costs, own, "n")
         times.set(title=family, yscale="log")
         costs.set_xlabel("n")

@@ -67,3 +67,8 @@ def paper_table(number: int) -> pd.DataFrame:
 def limits(runs: pd.DataFrame) -> str:
     """The time limit of some runs, in words."""
     return " or ".join(f"{limit:g}" for limit in sorted(runs["time_limit"].unique())) + " s"
+
+
+def whole_mean(values: pd.Series) -> float:
+    """The mean, or NaN if a value is missing. A group's ``mean`` can do this from pandas 3."""
+    return float(values.mean(skipna=False))

@@ -82,7 +82,7 @@ def _wide(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
         {
             "instances": rows["instance"].nunique(),
             "stand_in": rows["stand_in"].any(),
-            "optimum": rows["optimum"].mean(skipna=False),
+            "optimum": rows["optimum"].agg(frames.whole_mean),
         }
     )
     # The paper's mean of a size is over all five instances, so it fits no smaller set.
@@ -91,7 +91,7 @@ def _wide(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
     if "optimum" in paper:
         data["paper_optimum"] = paper.groupby("row")["optimum"].first()
     for column, group in ours.groupby("column", sort=False):
-        means = group.groupby("row")[["cost", "cpu_seconds", "wall_seconds"]].mean(skipna=False)
+        means = group.groupby("row")[["cost", "cpu_seconds", "wall_seconds"]].agg(frames.whole_mean)
         fields = means.reindex(data.index)
         fields["gap_percent"] = frames.percent(fields["cost"] - data["optimum"], data["optimum"])
         fields["runs"] = group.groupby("row").size()
