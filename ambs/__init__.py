@@ -4,8 +4,9 @@ The names listed here are the public interface. The submodules are internal.
 """
 
 from ambs._version import __version__
-from ambs.api import load, solve
+from ambs.api import solve
 from ambs.errors import InfeasibleError, InputError, NoSolutionError
+from ambs.loading import load
 from ambs.problem import Problem
 from ambs.result import Progress, Result
 

@@ -29,3 +29,22 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
         names = [*names[:: len(names) // 6], "and others"]
     choices = ", ".join(names) or "(none)"
     return InputError(f"unknown {kind} {name!r}; the choices are {choices}")
+
+
+def infeasible(
+    cause: str = "the allowed tuples cannot match enough items at once",
+) -> InfeasibleError:
+    """Build the error for a problem that is proved to have no solution."""
+    return InfeasibleError(
+        f'no solution exists: {cause}; set match="most" for as many matches as there can be'
+    )
+
+
+def overflow() -> InputError:
+    """Build the error for costs whose sum is too large for a float."""
+    return InputError("a total overflows; use inf, not a huge cost, to forbid")
+
+
+def tuple_word(slots: int) -> str:
+    """What a message calls a tuple of this length."""
+    return "triple" if slots == 3 else "tuple"

@@ -1,68 +1,261 @@
-"""What a solution costs, recomputed from the user's input and never by a solver."""
+"""What a solution is and what it costs, from the user's input and never from a solver."""
 
+import copy
+import itertools
 import math
-from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ambs.arrays import Ints
-from ambs.checks import check_flag, check_number
-from ambs.errors import InputError
+from ambs.arrays import Array, Flags, Ints
+from ambs.checks import check_flag, check_integer, check_number
+from ambs.errors import InputError, overflow, tuple_word, unknown
 from ambs.problem import Problem
+from ambs.problem.amounts import by_item
+from ambs.problem.sources import MISSING
+from ambs.problem.sources.base import as_teams, forbidden
+
+_MOST_CAPACITY = 2**31 - 1
 
 
-@dataclass(frozen=True)
 class Objective:
-    """A problem with its direction and its price for leaving an item out."""
+    """A problem with the arguments of `solve` that say what is sought.
 
-    problem: Problem
-    maximize: bool = False
-    unmatched_cost: float | None = None
+    Items are numbered set after set. An item has as many *places* as its capacity.
 
-    def __post_init__(self) -> None:
-        check_flag("maximize", self.maximize)
-        if self.unmatched_cost is not None:
-            check_number("unmatched_cost", self.unmatched_cost)
-            if math.isinf(self.unmatched_cost):
-                raise InputError("unmatched_cost must be finite; leave it out to match in full")
+    Attributes
+    ----------
+    maximize, unmatched_cost, match, min_size, capacity
+        The arguments that apply, as plain numbers, lists and dicts.
+    source
+        The problem's source, with the tuples that `min_size` adds.
+    first
+        For each slot, the number of its first item.
+    places, required
+        For each item: its capacity, and whether all its places must be used.
+    prices
+        For each item, the cost of an unused place, or one cost for all, or None if none has any.
+    leftover
+        How many required items stay out all the same, because teams do not divide their set.
+    count
+        The number of matches, if it is the same for all solutions.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        maximize: bool = False,
+        unmatched_cost: Any = None,
+        match: str | None = None,
+        min_size: int | None = None,
+        capacity: Any = None,
+    ) -> None:
+        check_flag("maximize", maximize)
+        if match is not None and (not isinstance(match, str) or match != "most"):
+            raise unknown("match", match, ["most"])
+        self.problem, self.maximize, self.match = problem, bool(maximize), match
+        self.sign = -1 if maximize else 1
+        self.slots = len(problem.shape)
+        self.sizes = problem.shape[: len(problem.sets)]
+        self._starts = [0, *itertools.accumulate(self.sizes)]
+        self.first = np.array([0] * self.slots if problem.one_set else self._starts[:-1])
+
+        self._set_min_size(problem.defaults.get("min_size") if min_size is None else min_size)
+        self.has_missing = problem.dummy is not None or self.source.has_missing
+        self._set_capacity(capacity)
+        if unmatched_cost is None and match is None:
+            free = None if self.min_size is None else 0
+            unmatched_cost = problem.defaults.get("unmatched_cost", free)
+        self._set_prices(unmatched_cost)
 
     @property
-    def sign(self) -> int:
-        """The factor that turns the objective into one to minimise."""
-        return -1 if self.maximize else 1
+    def most_matches(self) -> int:
+        """No solution has more matches than this."""
+        if self.has_missing:
+            return sum(self.places_by_set) // (self.min_size or 1)
+        return min(self.places_by_set) // (self.slots if self.problem.one_set else 1)
+
+    def allows_every_tuple(self) -> bool:
+        """Whether the default rule is sure to give the most matches."""
+        return not self.has_missing and self.source.is_complete(self.problem.shape)
+
+    def under_default_rule(self) -> "Objective":
+        """A copy in which no item stays out that need not."""
+        other = copy.copy(self)
+        other.match = None
+        other._set_prices(None)
+        return other
+
+    def by_set(self, values: Array) -> list[Array]:
+        """Split a value for each item into views for each set."""
+        return [values[start:end] for start, end in itertools.pairwise(self._starts)]
+
+    def describe(self, item: int) -> str:
+        """Name an item for a message."""
+        at = int(np.searchsorted(self._starts, item, side="right")) - 1
+        label = self.problem.labels[at][item - self._starts[at]]
+        home = "" if self.problem.one_set else f" of {self.problem.axes[at]} (axis {at})"
+        return f"item {label!r}{home}"
 
     def checked(self, solution: ArrayLike) -> Ints:
-        """Return a solution's triples in row-major order, or say why it is no solution."""
-        shape = self.problem.shape
-        try:
-            triples = np.asarray(solution)
-        except ValueError:
-            raise InputError("a solution must be rows of three whole-number indices") from None
-        if triples.size == 0:
-            triples = np.empty((0, 3), np.int64)
-        if triples.ndim != 2 or triples.shape[1] != 3 or triples.dtype.kind not in "iu":
-            raise InputError("a solution must be rows of three whole-number indices")
-        if self.unmatched_cost is None and len(triples) != min(shape):
-            raise InputError(f"a solution needs {min(shape)} triples, not {len(triples)}")
-        if ((triples < 0) | (triples >= shape)).any():
-            raise InputError(f"the solution has an index outside the shape {shape}")
-        by_axis = np.sort(triples, axis=0)
-        if (by_axis[1:] == by_axis[:-1]).any():
-            raise InputError("the solution uses an item twice")
-        return triples[np.argsort(triples[:, 0])].astype(np.int64)
+        """Return a solution's tuples in order, with `MISSING` last, or say why it is none."""
+        tuples = self._indices(solution)
+        used = self._used(tuples)
+        if (used > self.places).any():
+            item = int((used > self.places).argmax())
+            if self.places[item] == 1:
+                raise InputError("the solution uses an item twice")
+            raise InputError(f"the solution uses {self.describe(item)} beyond its capacity")
+        if self.count is None and (short := self.required & (used < self.places)).any():
+            raise InputError(f"the solution leaves out {self.describe(int(short.argmax()))}")
+        if not self.has_missing and self.capacity is None:
+            return tuples.take(tuples[:, 0].argsort(), axis=0)
+        tuples = tuples.take(np.lexsort(tuples.view(np.uint64).T[::-1]), axis=0)
+        if self.capacity is not None and (tuples[1:] == tuples[:-1]).all(axis=1).any():
+            raise InputError("the solution has a match twice")
+        return tuples
 
-    def value(self, triples: Ints) -> float:
-        """Sum checked triples: exactly for integer input, with one rounding for real input."""
-        terms = self.problem._costs_of(triples).tolist()
-        if self.unmatched_cost is not None:
-            price = np.asarray(self.unmatched_cost).item()
-            terms += [price] * (sum(self.problem.shape) - 3 * len(triples))
+    def value(self, tuples: Ints) -> float:
+        """Sum checked tuples: exactly for integer input, with one rounding for real input."""
+        terms = self.source.costs_of(tuples).tolist() + self._unmatched_costs(tuples)
         if all(isinstance(term, int) for term in terms):
             return sum(terms)
         if not all(map(math.isfinite, terms)):
-            raise InputError("the solution uses a forbidden triple")
+            raise forbidden(self.slots)
         try:
             return math.fsum(terms)
         except OverflowError:
-            raise InputError("a total overflows; use inf, not a huge cost, to forbid") from None
+            raise overflow() from None
+
+    def _indices(self, solution: ArrayLike) -> Ints:
+        """The tuples as an int64 array of valid indices, each spelt in the one way."""
+        shape, dummy = self.problem.shape, self.problem.dummy
+        try:
+            tuples = np.asarray(solution)
+        except ValueError:
+            tuples = np.zeros(1)
+        if tuples.size == 0:
+            tuples = np.empty((0, self.slots), np.int64)
+        if tuples.shape[1:] != (self.slots,) or tuples.dtype.kind not in "iu":
+            width = "three" if self.slots == 3 else self.slots
+            raise InputError(f"a solution must be rows of {width} whole-number indices")
+        if self.count is not None and len(tuples) != self.count:
+            wanted = f"{self.count} {tuple_word(self.slots)}s"
+            raise InputError(f"a solution needs {wanted}, not {len(tuples)}")
+        if tuples.min(initial=0) < (MISSING if self.has_missing else 0) or (tuples >= shape).any():
+            raise InputError(f"the solution has an index outside the shape {shape}")
+        tuples = np.ascontiguousarray(tuples, np.int64)
+        if dummy is not None:
+            tuples = np.where(tuples == dummy, MISSING, tuples)
+            if (tuples == MISSING).all(axis=1).any():
+                raise InputError("the solution has a match without members")
+        return as_teams(tuples) if self.problem.one_set else tuples
+
+    def _used(self, tuples: Ints) -> Ints:
+        items = tuples + self.first
+        members = items[tuples != MISSING] if self.has_missing else items.ravel()
+        return np.bincount(members, minlength=len(self.places))
+
+    def _unmatched_costs(self, tuples: Ints) -> list[Any]:
+        """Terms whose exact sum is the cost of the unused places."""
+        if self.prices is None:
+            return []
+        if len(self.prices) == 1:
+            members = int(np.count_nonzero(tuples != MISSING))
+            return _times(self.prices[0], sum(self.places_by_set) - members)
+        unused = self.places - self._used(tuples)
+        terms = self.prices[unused == 1].tolist()
+        for item in np.flatnonzero(unused > 1):
+            terms += _times(self.prices[item], int(unused[item]))
+        return terms
+
+    def _set_min_size(self, min_size: int | None) -> None:
+        self.min_size, self.source = min_size, self.problem.source
+        if min_size is not None:
+            self.source = self.source.with_min_size(min_size)
+            check_integer("min_size", min_size, least=2, most=self.slots)
+            self.min_size = int(min_size)
+
+    def _set_capacity(self, capacity: Any) -> None:
+        self.capacity: dict[str, Any] | None = None
+        self.places = np.ones(self._starts[-1], np.int64)
+        self.places_by_set = list(self.sizes)
+        if capacity is None and self.problem.dummy is None:
+            return
+        if capacity is not None:
+            if self.problem.one_set:
+                raise InputError(
+                    "capacity needs a second set that keeps capacity 1; in teams from one set, "
+                    "list an item again under another label"
+                )
+            self.places[:], self.capacity = by_item(self.problem, "capacity", capacity, 1, _places)
+        sets = self.by_set(self.places)
+        for places, index in zip(sets, self.problem.dummy or (), strict=False):
+            if index != MISSING:
+                places[index] = 0
+        if all(places.max(initial=0) > 1 for places in sets):
+            raise InputError("at least one set must keep capacity 1; leave one out of capacity")
+        self.places_by_set = [int(places.sum()) for places in sets]
+
+    def _set_prices(self, given: Any) -> None:
+        self.unmatched_cost: Any = None
+        self.prices: Array | None = None
+        self.required: Flags = np.zeros(len(self.places), bool)
+        self.count: int | None = None
+        self.leftover = 0
+        if given is None:
+            if self.match is None:
+                self._require_places()
+            return
+        if isinstance(given, str) or not hasattr(given, "__len__"):
+            if math.isinf(price := self._price("unmatched_cost", given, any_sign=True)):
+                raise InputError("unmatched_cost must be finite; leave it out to match in full")
+            self.unmatched_cost, self.prices = price, np.array([price], object)
+        else:
+            prices, self.unmatched_cost = by_item(
+                self.problem, "unmatched_cost", given, 0, self._price
+            )
+            self.prices = np.array(prices, object)
+            self.required = np.abs(self.prices) == math.inf
+            self.prices[self.required] = 0
+        if self.match is not None and (self.prices.any() or self.required.any()):
+            raise InputError(
+                'match="most" and unmatched_cost both decide which items stay out; use one of them'
+            )
+
+    def _require_places(self) -> None:
+        """The default rule: with a dummy, all places; otherwise those of the smallest sets."""
+        if self.has_missing:
+            self.required[:] = True
+            return
+        self.count, fewest = self.most_matches, min(self.places_by_set)
+        for required, places in zip(self.by_set(self.required), self.places_by_set, strict=True):
+            if places == fewest:
+                required[:] = True
+        if self.problem.one_set:
+            self.leftover = fewest % self.slots
+
+    def _price(self, name: str, value: Any, any_sign: bool = False) -> float:
+        check_number(name, value)
+        if self.sign * float(value) == -math.inf and not any_sign:
+            raise InputError(f"{name} must be finite, or {self.sign * math.inf} to require a match")
+        return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _places(name: str, value: Any) -> int:
+    if isinstance(value, Real) and not isinstance(value, Integral) and float(value).is_integer():
+        value = int(float(value))
+    check_integer(name, value, least=0, most=_MOST_CAPACITY)
+    return int(value)
+
+
+def _times(price: Any, count: int) -> list[Any]:
+    """One or two terms that sum to ``price * count`` without rounding."""
+    if count == 0 or price == 0 or isinstance(price, int):
+        return [price * count] * (count > 0)
+    if math.isinf(rounded := price * count):
+        raise overflow()
+    return [rounded, float(Fraction(price) * count - Fraction(rounded))]

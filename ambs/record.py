@@ -20,11 +20,15 @@ class Record:
 
     Attributes
     ----------
-    triples
+    tuples
         The best solution so far, which at the start is the warm start or None.
     cost, bound
         Its cost and the best bound, in the user's direction and units.
+    count_proved
+        Whether the solution matches as many items as is asked. Only `ambs.most` has to doubt it.
     """
+
+    count_proved = True
 
     def __init__(
         self,
@@ -35,9 +39,10 @@ class Record:
     ) -> None:
         self._objective = objective
         self._task = task
+        self._integral = task.integral  # Asked now, before the solver overwrites the costs.
         self._budget = budget
         self._listener = listener
-        self.triples: Ints | None = None
+        self.tuples: Ints | None = None
         self.cost: float | None = None
         self.bound: float | None = None
         self.history: list[Progress] = []
@@ -45,30 +50,34 @@ class Record:
         self.counts: dict[str, int] = {}
 
     @property
+    def triples(self) -> Ints | None:
+        """`tuples`, by its name for three sets."""
+        return self.tuples
+
+    @property
     def proved(self) -> bool:
         """Whether the bound has met the cost."""
-        return self.cost is not None and self.cost == self.bound
+        return self.count_proved and self.cost is not None and self.cost == self.bound
 
     @property
     def gap(self) -> float | None:
-        """The relative distance from the bound to the cost."""
-        return relative_gap(self.cost, self.bound)
+        """The relative distance from the bound to the cost; None while the count is in doubt."""
+        return relative_gap(self.cost, self.bound) if self.count_proved else None
 
     def offer(self, solution: ArrayLike) -> None:
         """Check a solution, cost it from the input, and keep it if it is the best."""
-        triples = self._objective.checked(solution)
-        cost = self._objective.value(triples)
+        tuples = self._objective.checked(solution)
+        cost = self._objective.value(tuples)
         sign = self._objective.sign
         if self.cost is None or sign * cost < sign * self.cost:
-            self.triples, self.cost = triples, cost
+            self.tuples, self.cost = tuples, cost
             self._log()
 
     def raise_bound(self, bound: float | Fraction) -> None:
         """Take a proved lower bound on the task's total, already safe against rounding."""
         if not math.isfinite(bound):
             return
-        total = Fraction(bound) + self._task.offset
-        least = math.ceil(total) if self._task.integral else _float_below(total)
+        least = self._rounded(self._safe(bound) + self._task.offset)
         sign = self._objective.sign
         if self.bound is None or least > sign * self.bound:
             self.bound = sign * least
@@ -80,14 +89,7 @@ class Record:
         The proof carries over to the input unless the solution uses a cost that the task could
         only hold rounded down.
         """
-        assert self.triples is not None
-        used = self._objective.problem._costs_of(self.triples).tolist()
-        shift = self._objective.sign * self._task.offset // min(self._task.shape)
-        terms = [cost - shift for cost in used] + [self._objective.unmatched_cost or 0]
-        if (
-            all(float(term) == term and abs(term) <= LARGEST_COST for term in terms)
-            and not self.proved
-        ):
+        if not self.proved and self._is_held_exactly():
             self.bound = self.cost
             self._log()
 
@@ -103,6 +105,25 @@ class Record:
             yield
         finally:
             self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - start
+
+    def _safe(self, bound: float | Fraction) -> Fraction:
+        """A solver's bound, less what its sums of pairs may have been rounded up by."""
+        rounding = self._task.rounding(float(bound))
+        return Fraction(bound) - Fraction(rounding) if rounding else Fraction(bound)
+
+    def _rounded(self, bound: Fraction) -> float:
+        """The best plain number that is still a bound."""
+        return math.ceil(bound) if self._integral else _float_below(bound)
+
+    def _is_held_exactly(self) -> bool:
+        """Whether the task holds every cost of the best solution as the input has it."""
+        assert self.tuples is not None and self.cost is not None
+        objective, offset = self._objective, self._objective.sign * self._task.offset
+        shift = offset // (objective.count or 1)
+        terms = [cost - shift for cost in objective.source.costs_of(self.tuples).tolist()]
+        terms += [] if objective.prices is None else objective.prices.tolist()
+        fit = all(float(term) == term and abs(term) <= LARGEST_COST for term in terms)
+        return fit and not self._task.rounding(self.cost - offset)
 
     def _log(self) -> None:
         if self.cost is not None and self.bound is not None:

@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from operator import getitem
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ambs.arrays import Array, Ints
+from ambs.problem import ONE_SET
+from ambs.problem.sources import MISSING
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,14 +37,17 @@ class Result:
     ----------
     cost
         The objective, recomputed from the input; an ``int`` for integer input.
-    triples
-        One row of 0-based ``(i, j, k)`` for each match, ordered by ``i``.
+    tuples, triples
+        One row of 0-based indices for each match, in order, with -1 for a missing member.
     bound
         No solution is better than this, in the objective's direction. None if not known.
     status
         ``optimal`` if proved; ``time_limit`` or ``interrupted`` if cut short; else ``feasible``.
-    triple_costs
-        The input's cost of each triple.
+    count_proved
+        With ``match="most"``, whether no solution matches more items; otherwise None. `bound` is
+        then for the solutions that match as many items as this one.
+    tuple_costs, triple_costs
+        The input's cost of each match.
     time_limit
         The limit that applied, in seconds, or None.
     phases, counts
@@ -62,7 +66,7 @@ class Result:
     wall_seconds: float
     cpu_seconds: float = field(repr=False)
     maximize: bool = field(repr=False)
-    unmatched_cost: float | None = field(repr=False)
+    unmatched_cost: Any = field(repr=False)
     parameters: dict[str, Any] = field(repr=False)
     phases: dict[str, float] = field(repr=False)
     counts: dict[str, int] = field(repr=False)
@@ -70,6 +74,27 @@ class Result:
     triple_costs: Array = field(repr=False)
     labels: tuple[Sequence[Hashable], ...] = field(repr=False)
     axes: tuple[str, ...] = field(repr=False)
+    count_proved: bool | None = None
+    match: str | None = field(default=None, repr=False)
+    min_size: int | None = field(default=None, repr=False)
+    capacity: dict[str, Any] | None = field(default=None, repr=False)
+    one_set: bool = field(default=False, repr=False)
+    dummy: tuple[int, ...] | None = field(default=None, repr=False)
+
+    @property
+    def tuples(self) -> Ints:
+        """The same array as `triples`, by its name for any number of sets."""
+        return self.triples
+
+    @property
+    def tuple_costs(self) -> Array:
+        """The same array as `triple_costs`."""
+        return self.triple_costs
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        """The names of the sets: those of the axes, unless there is only one set."""
+        return (ONE_SET,) if self.one_set else self.axes
 
     @property
     def lower_bound(self) -> float | None:
@@ -83,19 +108,31 @@ class Result:
 
     @property
     def matches(self) -> list[tuple[Hashable, ...]]:
-        """The three labels of each triple."""
-        return [tuple(map(getitem, self.labels, triple)) for triple in self.triples.tolist()]
+        """The labels of each match, with None for a missing member."""
+        return [
+            tuple(
+                None if index == MISSING else labels[index]
+                for labels, index in zip(self.labels, row, strict=True)
+            )
+            for row in self.tuples.tolist()
+        ]
 
     @property
     def unmatched(self) -> tuple[list[Hashable], ...]:
-        """For each axis, the labels of the items that are in no triple."""
+        """For each of `sets`, the labels of the items that are in no match."""
+        columns = [self.tuples.ravel()] if self.one_set else self.tuples.T
+        dummy = self.dummy or (MISSING,) * len(columns)
+        used = [{*column.tolist(), dummy[at]} for at, column in enumerate(columns)]
         return tuple(
-            [label for index, label in enumerate(labels) if index not in used]
-            for labels, used in zip(self.labels, map(set, self.triples.T.tolist()), strict=True)
+            [label for index, label in enumerate(labels) if index not in taken]
+            for labels, taken in zip(self.labels, used, strict=False)
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each triple: its three labels and its cost."""
+        """One row for each match: its labels and its cost."""
         import pandas as pd
 
-        return pd.DataFrame(self.matches, columns=list(self.axes)).assign(cost=self.triple_costs)
+        # Beside a None, pandas would turn whole-number labels into floats.
+        dtype = object if (self.tuples == MISSING).any() else None
+        frame = pd.DataFrame(self.matches, columns=list(self.axes), dtype=dtype)
+        return frame.assign(cost=self.tuple_costs)

@@ -39,7 +39,7 @@ def _facts(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     phases = "".join(f", {name} {seconds:.3f}" for name, seconds in result.phases.items())
     yield "time", f"{result.wall_seconds:.3f} s (CPU {result.cpu_seconds:.3f}{phases})"
     yield "work", ", ".join(f"{key.replace('_', ' ')} {n:,}" for key, n in result.counts.items())
-    left_out = zip(result.axes, result.unmatched, strict=True)
+    left_out = zip(result.sets, result.unmatched, strict=True)
     yield "unmatched", "; ".join(f"{axis}: {_some(labels)}" for axis, labels in left_out if labels)
 
 

@@ -3,10 +3,8 @@
 import hashlib
 from pathlib import Path
 
-import numpy as np
-
 from ambs.problem import Problem
-from ambs.problem.contents import Contents, Listing
+from ambs.problem.contents import Contents
 
 
 class Instance(Problem):
@@ -43,10 +41,10 @@ class Instance(Problem):
     def checksum(self) -> str:
         """A hash of the shape and the costs."""
         digest = hashlib.sha256(repr(self.shape).encode())
-        for array in self._data if isinstance(self._data, Listing) else [self._data]:
-            digest.update(array.dtype.str.encode())
-            is_exact = array.dtype == object
-            digest.update(repr(array.tolist()).encode() if is_exact else np.ravel(array).data)
+        for part in self.source.fingerprint(self.shape):
+            digest.update(part)
+        if self.one_set or self.dummy is not None:
+            digest.update(repr((self.one_set, self.dummy)).encode())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:

@@ -1,89 +1,119 @@
 """A problem as the user states it: costs and labels, checked once."""
 
-from collections.abc import Hashable, Sequence
-from functools import cached_property
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ambs.arrays import Array, Ints
+from ambs.arrays import Array, Floats
 from ambs.errors import InputError
-from ambs.problem import listing, pairwise
-from ambs.problem.contents import Contents, Listing, of_cube
-from ambs.problem.costs import check_size, checked_costs
+from ambs.problem import arrays, pairwise, rows, teams
+from ambs.problem.contents import Contents
+from ambs.problem.matrices import matrix
+from ambs.problem.sources import Source
+
+ONE_SET = "item"
+"""The name of the set from which teams are drawn."""
 
 
 class Problem:
-    """The costs of a three-index assignment problem, with a label for each item.
+    """Sets of labelled items, and the costs of the tuples that can be made of them.
 
     Parameters
     ----------
     costs
-        An array or nested list of shape (n1, n2, n3). Its items are labelled 0, 1, 2, ...
+        An array or nested list of 2 to 8 dimensions, whose items are labelled 0, 1, 2, ...; an
+        xarray; or a dict or a Series that maps tuples of labels to costs.
+    dummy
+        The index (or label) that means "no member" in every set, or a list of one for each set.
 
     Attributes
     ----------
-    shape
-        The number of items on each axis.
-    labels
-        For each axis, the label of each index.
-    axes
-        The names of the axes.
+    shape, labels, axes
+        For each slot of a tuple: the number of items, the label of each index, and a name.
+    one_set
+        Whether all slots draw from the same items.
+    dummy
+        None without a dummy. Otherwise its index in each slot, or -1 where it has none.
+    points
+        For a problem made of points, each set's coordinates. Otherwise None.
+    defaults
+        Arguments of `solve` that the problem is meant for, and that apply unless others are given.
+    reading
+        How its file was read, or None.
     """
 
-    def __init__(self, costs: ArrayLike | Contents) -> None:
-        contents = costs if isinstance(costs, Contents) else of_cube(checked_costs(costs, 3))
-        self._data: Array | Listing = contents.data
+    def __init__(self, costs: ArrayLike | Mapping[Any, Any] | Contents, dummy: Any = None) -> None:
+        if isinstance(costs, Contents):
+            contents = costs
+        elif rows.is_keyed(costs):
+            contents = rows.of_table(costs, dummy=dummy)
+        else:
+            contents = arrays.of_array(costs, dummy)
+        self.source: Source = contents.source
         self.labels: tuple[Sequence[Hashable], ...] = contents.labels
         self.axes: tuple[str, ...] = contents.axes
-        n1, n2, n3 = map(len, self.labels)
-        self.shape: tuple[int, int, int] = (n1, n2, n3)
+        self.shape: tuple[int, ...] = tuple(map(len, self.labels))
+        self.one_set: bool = contents.one_set
+        self.dummy: tuple[int, ...] | None = contents.dummy
+        self.points: tuple[Floats, ...] | None = contents.points
+        self.defaults: dict[str, Any] = dict(contents.defaults)
+        self.reading: Any = None
 
     @staticmethod
-    def from_pairwise(ij: Any, ik: Any, jk: Any) -> "Problem":
-        """Let a triple cost ``ij[i, j] + ik[i, k] + jk[j, k]``.
+    def from_pairwise(
+        ij: Any, ik: Any = None, jk: Any = None, *, size: int | None = None
+    ) -> "Problem":
+        """Let a tuple cost the sum of its pairs.
 
-        Each is an array or a DataFrame. DataFrames are aligned by label, in the order in which
-        the labels first appear; an array is taken to be in that order.
+        Give three tables for three sets; or a dict such as ``{("a", "b"): table, ...}`` for any
+        number of sets; or one symmetric table and the `size` of the teams to make of its items.
+
+        A table is an array, a DataFrame, a Series with a two-level index or a SciPy sparse array.
+        The last two forbid what they do not store. Tables are aligned by label; one without
+        labels is taken to be in the order in which the others' first appear.
         """
-        given = {"ij": ij, "ik": ik, "jk": jk}
-        return Problem(pairwise.combine(*(pairwise.matrix(*item) for item in given.items())))
+        if ik is not None and jk is not None and size is None:
+            return Problem(pairwise.combine(matrix("ij", ij), matrix("ik", ik), matrix("jk", jk)))
+        if ik is None and jk is None:
+            if size is not None:
+                return Problem(teams.of_matrix(matrix("the table", ij, allow_nan=True), size))
+            if isinstance(ij, Mapping):
+                return Problem(pairwise.of_dict(ij))
+        raise InputError(
+            "from_pairwise takes three tables, a dict such as {('a', 'b'): table}, or one table "
+            "and the size of a team"
+        )
 
     @staticmethod
-    def from_triples(table: Any) -> "Problem":
-        """Allow only the triples of a table, whose rows hold three labels and a cost.
+    def from_tuples(table: Any, *, one_set: bool = False, dummy: Hashable = None) -> "Problem":
+        """Allow only the tuples of a table, whose rows hold two or more labels and a cost.
 
-        The table is a DataFrame, an array or any iterable of rows. The cost is the column named
-        ``cost`` if there is one, and otherwise the last.
+        The table is a DataFrame, an array, an iterable of rows or of records, a dict from tuples
+        to costs, or a Series with a multi-level index. The cost is the column named ``cost`` if
+        there is one, and otherwise the last.
+
+        With `one_set`, all columns name items of the same set. The label `dummy` means "no member".
         """
-        return Problem(listing.of_table(table))
+        return Problem(rows.of_table(table, one_set=one_set, dummy=dummy))
+
+    @staticmethod
+    def from_triples(table: Any, *, one_set: bool = False, dummy: Hashable = None) -> "Problem":
+        """`from_tuples`, for rows of exactly three labels and a cost."""
+        return Problem(rows.of_table(table, 3, one_set=one_set, dummy=dummy))
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        """The names of the sets: those of the axes, unless there is only one set."""
+        return (ONE_SET,) if self.one_set else self.axes
 
     @property
     def costs(self) -> Array:
-        """The costs as a three-dimensional array, with ``inf`` for a triple that is not listed."""
-        if not isinstance(self._data, Listing):
-            return self._data
-        check_size(self.shape)
-        cube = np.full(self.shape, np.inf)
-        cube[tuple(self._data.triples.T)] = self._data.costs
-        return cube
+        """All costs as one array, with ``inf`` for a tuple that is not listed."""
+        return self.source.expanded(self.shape)
 
     def __repr__(self) -> str:
         sizes = " × ".join(f"{n} {axis}" for n, axis in zip(self.shape, self.axes, strict=True))
+        if self.one_set:
+            sizes = f"teams of {len(self.shape)} from {self.shape[0]}"
         return f"<{type(self).__name__}: {sizes}>"
-
-    def _costs_of(self, triples: Ints) -> Array:
-        """Look up triples in the input's own dtype, refusing one that is not listed."""
-        if not isinstance(self._data, Listing):
-            return self._data[tuple(triples.T)]
-        wanted = np.ravel_multi_index(tuple(triples.T), self.shape)
-        rows = np.searchsorted(self._listed, wanted)
-        if (rows == len(self._listed)).any() or (self._listed[rows] != wanted).any():
-            raise InputError("the solution uses a forbidden triple")
-        return self._data.costs[rows]
-
-    @cached_property
-    def _listed(self) -> Ints:
-        assert isinstance(self._data, Listing)
-        return np.ravel_multi_index(tuple(self._data.triples.T), self.shape)

@@ -1,34 +1,41 @@
 """What a problem holds, once it is checked."""
 
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
-from ambs.arrays import Array, Ints
+from ambs.arrays import Array, Floats
+from ambs.problem.sources import MISSING, Grid, Source
 
-AXES = ("i", "j", "k")
-
-
-class Listing(NamedTuple):
-    """The allowed triples, each once and in row-major order, with their costs."""
-
-    triples: Ints
-    costs: Array
+_LETTERS = "ijklmnopqrstuvwxyz"
 
 
 class Contents(NamedTuple):
-    """A cube or a list of costs, the labels of each axis, and the names of the axes."""
+    """A source of costs, and what `Problem` says of its attributes of the same names."""
 
-    data: Array | Listing
+    source: Source
     labels: tuple[Sequence[Hashable], ...]
-    axes: tuple[str, ...] = AXES
+    axes: tuple[str, ...]
+    one_set: bool = False
+    dummy: tuple[int, ...] | None = None
+    points: tuple[Floats, ...] | None = None
+    defaults: Mapping[str, Any] = MappingProxyType({})
 
 
-def of_cube(cube: Array) -> Contents:
-    """Label the items of a checked cube with their indices."""
-    return Contents(cube, tuple(map(range, cube.shape)))
+def of_cube(costs: Array) -> Contents:
+    """Label the items of a checked array, of any number of dimensions, with their indices."""
+    source = Grid(costs, (MISSING,) * costs.ndim)
+    return Contents(source, tuple(map(range, costs.shape)), plain_axes(costs.ndim))
+
+
+def plain_axes(count: int) -> tuple[str, ...]:
+    """The names i, j, k, l, ..., or numbered ones where the letters run out."""
+    if count <= len(_LETTERS):
+        return tuple(_LETTERS[:count])
+    return tuple(f"set{number}" for number in range(1, count + 1))
 
 
 def axis_names(given: Sequence[object]) -> tuple[str, ...]:
-    """The user's names if, with ``cost``, they can head four columns; otherwise i, j and k."""
+    """The user's names if, with ``cost``, they can head columns; otherwise i, j, k, ..."""
     names = tuple("" if name is None or isinstance(name, int) else str(name) for name in given)
-    return names if len(set(names) - {"", "cost"}) == 3 else AXES
+    return names if len(set(names) - {"", "cost"}) == len(names) else plain_axes(len(names))

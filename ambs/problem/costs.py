@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -17,12 +17,17 @@ EXACT = 2**53
 
 MAX_TRIPLES = 250_000_000
 
+MOST_DIMENSIONS = 8
+
+_BLOCK = 2**16
+_CONSTRUCTORS = "use ambs.Problem.from_triples, from_tuples, from_pairwise or from_points"
+
 Locator = Callable[[tuple[int, ...]], str]
 """Says, for a message, where the cost with some index came from."""
 
 
 def size_limit() -> int:
-    """The most triples that are read, generated or summed into an array."""
+    """The most costs that are read, generated or summed into arrays."""
     given = os.environ.get("AMBS_MAX_TRIPLES") or MAX_TRIPLES
     try:
         return int(float(given))
@@ -31,33 +36,44 @@ def size_limit() -> int:
 
 
 def check_size(shape: Sequence[int]) -> None:
-    """Refuse a cube beyond the size limit, before it is allocated."""
+    """Refuse an array beyond the size limit, before it is allocated."""
     if max(math.prod(shape), *shape) > size_limit():
         raise InputError(
-            f"{' × '.join(map(str, shape))} triples are more than the size limit of "
+            f"{' × '.join(map(str, shape))} costs are more than the size limit of "
             f"{size_limit():,}; set the environment variable AMBS_MAX_TRIPLES to raise it"
         )
 
 
-def checked_costs(values: Any, ndim: int, where: Locator = "the cost at {}".format) -> Array:
+def checked_costs(
+    values: Any,
+    ndim: int | None,
+    where: Locator = "the cost at {}".format,
+    *,
+    allow_nan: bool = False,
+) -> Array:
     """Give real numbers as an array, without a copy where possible, and without rounding integers.
 
-    The dtype is an integer or a float of at most 64 bits, or object for integers beyond those.
+    The dtype is a native integer or float of at most 64 bits, or object for integers beyond those.
+    An `ndim` of None takes any number of dimensions that a problem can have.
     """
-    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
-        raise InputError("the costs are masked; fill them with inf (-inf to maximise) to forbid")
-    if isinstance(values, str | os.PathLike):
-        raise InputError(f"costs must be numbers; for a name or a file, use ambs.load({values!r})")
-    if ndim == 3 and hasattr(values, "columns"):
-        raise InputError("for a table, use ambs.Problem.from_triples or ambs.Problem.from_pairwise")
+    if type(values) is not np.ndarray:
+        _refuse_what_an_array_would_lose(values, ndim)
+        if hasattr(values, "iloc"):
+            values = values.to_numpy()
     try:
         costs = np.asarray(values)
     except ValueError:
         raise InputError("the costs are ragged: their rows differ in length") from None
-    if costs.size == 0 and costs.ndim < ndim and not isinstance(values, np.ndarray):
-        costs = costs.reshape(costs.shape + (0,) * (ndim - costs.ndim))
-    if costs.ndim != ndim:
-        raise InputError(f"the costs must have {ndim} dimensions, not the shape {costs.shape}")
+    if costs.size == 0 and not isinstance(values, np.ndarray):
+        costs = costs.reshape(costs.shape + (0,) * ((ndim or 3) - costs.ndim))
+    if not (costs.ndim == ndim if ndim else 2 <= costs.ndim <= MOST_DIMENSIONS):
+        wanted = ndim or f"2 to {MOST_DIMENSIONS}"
+        advice = "" if ndim else f"; for a list or for pair tables, {_CONSTRUCTORS}"
+        raise InputError(
+            f"the costs must have {wanted} dimensions, not the shape {costs.shape}{advice}"
+        )
+    if ndim is None and costs.ndim == 2 and costs.dtype.kind in "SU":
+        raise InputError(f"the costs hold text; for rows of labels and a cost, {_CONSTRUCTORS}")
     if costs.dtype.kind in "OSU" or (not isinstance(values, np.ndarray) and _may_be_rounded(costs)):
         costs = _from_objects(np.array(values, dtype=object), where)
     elif costs.dtype.kind == "b":
@@ -66,9 +82,44 @@ def checked_costs(values: Any, ndim: int, where: Locator = "the cost at {}".form
         raise InputError(f"the costs must be real numbers, not {costs.dtype}")
     elif costs.dtype.itemsize > 8:
         costs = _from_objects(costs, where)
-    if costs.dtype.kind == "f" and costs.size and np.isnan(costs.min()):
+    elif not costs.dtype.isnative:
+        costs = costs.astype(costs.dtype.newbyteorder("="))
+    if not allow_nan and costs.dtype.kind == "f" and costs.size and math.isnan(costs.min()):
         raise _nan_error(where(tuple(np.argwhere(np.isnan(costs))[0].tolist())))
     return costs
+
+
+def blocks(array: Array) -> Iterator[Array]:
+    """Yield a C-ordered array in flat views that are small enough for temporary copies."""
+    flat = array.ravel()
+    return (flat[start : start + _BLOCK] for start in range(0, flat.size, _BLOCK))
+
+
+def _refuse_what_an_array_would_lose(values: Any, ndim: int | None) -> None:
+    if isinstance(values, str | os.PathLike):
+        raise InputError(f"costs must be numbers; for a name or a file, use ambs.load({values!r})")
+    if ndim is None and (hasattr(values, "columns") or hasattr(values, "tocsr")):
+        raise InputError(f"for a table, {_CONSTRUCTORS}")
+    for part in _parts(values):
+        if isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part):
+            raise InputError(
+                "the costs are masked; fill them with inf (-inf to maximise) to forbid"
+            )
+        if part is not values and (hasattr(part, "iloc") or hasattr(part, "coords")):
+            raise InputError(
+                "a list of labelled tables would lose its labels; for slices, give "
+                "pandas.concat(dict(enumerate(tables))).stack(), and for pair tables, use "
+                "ambs.Problem.from_pairwise"
+            )
+
+
+def _parts(values: Any) -> Iterator[Any]:
+    """Yield the arrays and the innermost lists of nested lists."""
+    if isinstance(values, list | tuple) and values and not isinstance(values[0], Real | str):
+        for part in values:
+            yield from _parts(part)
+    else:
+        yield values
 
 
 def _may_be_rounded(costs: Array) -> bool:
@@ -100,4 +151,4 @@ def _number(value: Any, index: tuple[int, ...], where: Locator) -> float:
 
 
 def _nan_error(place: str) -> InputError:
-    return InputError(f"{place} is NaN; use inf (-inf to maximise) to forbid a triple")
+    return InputError(f"{place} is NaN; use inf (-inf to maximise) to forbid it")

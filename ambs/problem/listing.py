@@ -1,99 +1,132 @@
-"""Problems given as rows of three labels and a cost."""
+"""Problems given as columns of labels and a column of costs."""
 
+import itertools
 import math
+import warnings
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
 
 import numpy as np
 
 from ambs.arrays import Array, Ints
-from ambs.errors import InputError
-from ambs.problem.contents import AXES, Contents, Listing, axis_names
-from ambs.problem.costs import checked_costs
+from ambs.checks import check_flag
+from ambs.errors import InputError, tuple_word
+from ambs.problem.contents import Contents, axis_names
+from ambs.problem.costs import MOST_DIMENSIONS
+from ambs.problem.labels import Coded, coded, find, finder, in_natural_order, is_missing, positions
+from ambs.problem.sources import MISSING, Grid, Listing
+from ambs.problem.sources.base import as_teams
 
-
-def of_table(table: Any) -> Contents:
-    """Check a DataFrame, an array or an iterable of rows."""
-    names, columns = _frame_columns(table) if hasattr(table, "iloc") else (AXES, _columns(table))
-    costs = checked_costs(columns[3], 1, lambda index: f"the cost in row {index[0]}")
-    return of_columns(columns[:3], costs, names, "row {}".format)
+Place = Callable[[int], str]
+"""Says, for a message, where a row came from."""
 
 
 def of_columns(
-    columns: Sequence[Sequence[Hashable]],
+    columns: Sequence[Sequence[Hashable] | Coded],
     costs: Array,
     names: Sequence[object],
-    place: Callable[[int], str],
+    place: Place,
+    *,
+    one_set: bool = False,
+    dummy: Hashable = None,
 ) -> Contents:
-    """Number the labels and sort the triples. `place` says where a row came from."""
+    """Number the labels and sort the tuples. The costs are already checked."""
+    check_flag("one_set", one_set)
     axes = axis_names(names)
-    numbered = [_numbered(*column, place) for column in zip(columns, axes, strict=True)]
-    labels = tuple(distinct for distinct, _ in numbered)
-    triples = np.column_stack([indices for _, indices in numbered])
-    order = np.lexsort(triples.T[::-1])
-    triples, costs = triples[order], costs[order]
+    given = [
+        column if isinstance(column, Coded) else coded(column, axis)
+        for column, axis in zip(columns, axes, strict=True)
+    ]
+    labels = _item_labels(given, axes, dummy, place)
+    if one_set:
+        labels = (in_natural_order(itertools.chain(*labels)),) * len(axes)
+    else:
+        _warn_of_shared_labels(labels, axes)
+    tuples = np.column_stack(list(map(_indices, given, labels)))
+    if one_set:
+        tuples = _teams(tuples, labels[0], place)
 
+    shape = tuple(map(len, labels))
+    order = _lexicographic_order(tuples, shape)
+    if dummy is not None:
+        order = order[(tuples[order] != MISSING).any(axis=1)]
+    tuples, costs = tuples.take(order, axis=0), costs[order]
     is_new = np.ones(len(costs), bool)
-    is_new[1:] = (triples[1:] != triples[:-1]).any(axis=1)
+    is_new[1:] = np.logical_or.reduce([members[1:] != members[:-1] for members in tuples.T])
     clashes = np.flatnonzero(~is_new[1:] & (costs[1:] != costs[:-1]))
     if clashes.size:
         at = clashes[order[clashes + 1].argmin()]
-        triple = tuple(column[order[at]] for column in columns)
+        members = tuple(column.labels[column.codes[order[at]]] for column in given)
         raise InputError(
-            f"{place(order[at + 1])}: the triple {triple} is listed twice with different costs: "
-            f"{costs[at + 1]} here and {costs[at]} in {place(order[at])}"
+            f"{place(order[at + 1])}: the {tuple_word(len(axes))} {members} is listed twice with "
+            f"different costs: {costs[at + 1]} here and {costs[at]} in {place(order[at])}"
         )
-    shape = tuple(map(len, labels))
-    if math.prod(shape) >= 2**63:
-        raise InputError(f"too many different labels: {' × '.join(map(str, shape))}")
-    if is_new.sum() == math.prod(shape):
-        return Contents(costs[is_new].reshape(shape), labels, axes)
-    return Contents(Listing(triples[is_new], costs[is_new]), labels, axes)
+
+    no_index = (MISSING,) * len(axes)
+    is_plain = dummy is None and not one_set and len(axes) <= MOST_DIMENSIONS
+    if is_plain and is_new.sum() == math.prod(shape):
+        return Contents(Grid(costs[is_new].reshape(shape), no_index), labels, axes)
+    source = Listing(np.compress(is_new, tuples, axis=0), costs[is_new])
+    return Contents(source, labels, axes, bool(one_set), None if dummy is None else no_index)
 
 
-def _frame_columns(frame: Any) -> tuple[Sequence[object], list[Any]]:
-    if frame.ndim != 2 or frame.shape[1] != 4:
-        raise InputError(f"the table needs 4 columns, three labels and a cost; it is {frame.shape}")
-    names = frame.columns.tolist()
-    cost = next((at for at, name in enumerate(names) if str(name).strip().lower() == "cost"), 3)
-    others = [at for at in range(4) if at != cost]
-    columns = [frame.iloc[:, at].tolist() for at in others]
-    return [names[at] for at in others], [*columns, frame.iloc[:, cost].to_numpy()]
+def _item_labels(
+    columns: Sequence[Coded], axes: Sequence[str], dummy: Hashable, place: Place
+) -> tuple[Sequence[Hashable], ...]:
+    """Each column's labels without the dummy. A dummy of NaN stands for every empty cell."""
+    if not isinstance(dummy, Hashable):
+        raise InputError(f"dummy must be one label, not {dummy!r}")
+    kept = []
+    for (labels, codes), axis in zip(columns, axes, strict=True):
+        dropped = {at for at, label in enumerate(labels) if is_missing(label)}
+        if dummy is None or not is_missing(dummy):
+            if dropped:
+                at = min(dropped)
+                raise InputError(
+                    f"{place(int(np.argmax(codes == at)))}: the label of {axis} is missing "
+                    f"({labels[at]}); if that means no member, set dummy=float('nan'); if pandas "
+                    "read the text NA as missing, use ambs.load(path)"
+                )
+            if dummy is not None and (found := find(dummy, finder(labels))) is not None:
+                dropped = {found}
+        kept.append(in_natural_order(each for at, each in enumerate(labels) if at not in dropped))
+    if dummy is not None and all(
+        len(labels) == len(column.labels) > 0 for labels, column in zip(kept, columns, strict=True)
+    ):
+        raise InputError(f"the dummy {dummy!r} is not among the labels")
+    return tuple(kept)
 
 
-def _columns(table: Any) -> list[Any]:
-    try:
-        rows = [tuple(row) for row in (table.tolist() if isinstance(table, np.ndarray) else table)]
-    except TypeError:
-        raise InputError("the table must be rows of three labels and a cost") from None
-    for at, row in enumerate(rows):
-        if len(row) != 4:
-            raise InputError(f"row {at} has {len(row)} values, not three labels and a cost")
-    return [[row[at] for row in rows] for at in range(4)]
+def _indices(column: Coded, labels: Sequence[Hashable]) -> Ints:
+    index = positions(labels)
+    return np.array([index.get(label, MISSING) for label in column.labels], np.int32)[column.codes]
 
 
-def _numbered(
-    column: Sequence[Hashable], axis: str, place: Callable[[int], str]
-) -> tuple[tuple[Hashable, ...], Ints]:
-    """The distinct labels, in numeric order if all are numbers, and the index of each row's."""
-    try:
-        labels: list[Any] = list(dict.fromkeys(column))
-    except TypeError as error:
-        raise InputError(f"a label of {axis} is neither text nor a number: {error}") from None
-    for label in filter(_is_missing, labels):
-        row = next(at for at, each in enumerate(column) if each is label)
-        raise InputError(
-            f"{place(row)}: the label of {axis} is missing ({label}); if pandas read the text NA "
-            "as missing, use ambs.load(path)"
-        )
-    if all(isinstance(label, int | float | np.number) for label in labels):
-        labels.sort()
-    elif all(isinstance(label, str) and label.isdecimal() for label in labels):
-        labels.sort(key=float)
-    index = {label: at for at, label in enumerate(labels)}
-    return tuple(labels), np.fromiter(map(index.__getitem__, column), np.int64, len(column))
+def _teams(tuples: Ints, labels: Sequence[Hashable], place: Place) -> Ints:
+    teams = as_teams(tuples).astype(np.int32)
+    for row, slot in np.argwhere((teams[:, 1:] == teams[:, :-1]) & (teams[:, 1:] != MISSING)):
+        raise InputError(f"{place(row)}: {labels[teams[row, slot]]!r} is in its team twice")
+    return teams
 
 
-def _is_missing(label: Any) -> bool:
-    """None, or a value that does not equal itself: NaN, NaT and pandas's NA."""
-    return label is None or not isinstance(same := label == label, bool | np.bool_) or not same
+def _lexicographic_order(tuples: Ints, shape: tuple[int, ...]) -> Ints:
+    """A stable order, by one key where the tuples fit into one, which is several times faster."""
+    sizes = [size + 1 for size in shape]
+    if math.prod(sizes) >= 2**63 or len(sizes) > MOST_DIMENSIONS:
+        return np.lexsort(tuples.T[::-1])
+    return np.argsort(np.ravel_multi_index(tuple(tuples.T + 1), sizes), kind="stable")
+
+
+def _warn_of_shared_labels(labels: Sequence[Sequence[Hashable]], axes: Sequence[str]) -> None:
+    """Numbers often count each set's items afresh. Shared names suggest a mistake."""
+    seen: dict[Hashable, str] = {}
+    for column, axis in zip(labels, axes, strict=True):
+        for label in column:
+            if label in seen and isinstance(label, str) and any(map(str.isalpha, label)):
+                warnings.warn(
+                    f"{label!r} is a label of both {seen[label]} and {axis}, and is taken as two "
+                    "items; if the columns draw from one set, set one_set=True, and if it means "
+                    "no member, set dummy",
+                    stacklevel=4,
+                )
+                return
+        seen.update(dict.fromkeys(column, axis))

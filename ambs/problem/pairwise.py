@@ -1,117 +1,138 @@
-"""Problems in which a triple costs the sum of its three pairs."""
+"""Problems in which a tuple costs the sum of its pairs, with one table for each pair of sets."""
 
-import math
-from collections import Counter
-from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+import itertools
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.problem.contents import Contents, Listing, axis_names
-from ambs.problem.costs import EXACT, check_size, checked_costs, size_limit
+from ambs.problem.contents import Contents, axis_names
+from ambs.problem.labels import in_natural_order
+from ambs.problem.matrices import Matrix, check_distinct, matrix
+from ambs.problem.sources import Pairs, tables
 
+__all__ = ["Matrix", "combine", "of_dict", "of_matrices"]
 
-class Matrix(NamedTuple):
-    """The costs of one kind of pair. `labels` and `axes` describe its rows, then its columns."""
-
-    name: str
-    costs: Array
-    labels: tuple[Sequence[Hashable], ...] | None = None
-    axes: tuple[object, ...] = (None, None)
-
-    def transposed(self) -> "Matrix":
-        """The same costs, with rows and columns exchanged."""
-        return Matrix(self.name, self.costs.T, self.labels and self.labels[::-1], self.axes[::-1])
-
-
-def matrix(name: str, given: Any) -> Matrix:
-    """Check an array or a DataFrame."""
-    try:
-        if not hasattr(given, "columns"):
-            return Matrix(name, checked_costs(given, 2))
-        rows, columns = given.index.tolist(), given.columns.tolist()
-        costs = checked_costs(
-            given.to_numpy(), 2, lambda at: f"the cost at {(rows[at[0]], columns[at[1]])}"
-        )
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return Matrix(name, costs, (rows, columns), (given.index.name, given.columns.name))
+_Side = tuple[Matrix, int]
+"""The rows (0) or the columns (1) of a matrix."""
 
 
 def combine(ij: Matrix, ik: Matrix, jk: Matrix) -> Contents:
-    """Align three matrices and add them up."""
-    sides = (((ij, 0), (ik, 0)), ((ij, 1), (jk, 0)), ((ik, 1), (jk, 1)))
-    labels = i, j, k = tuple(_shared_labels(*pair) for pair in sides)
-    names = [first.axes[a] or second.axes[b] for (first, a), (second, b) in sides]
-    terms = _in_common_type([_aligned(ij, i, j), _aligned(ik, i, k), _aligned(jk, j, k)])
-    shape = (len(i), len(j), len(k))
-    try:
-        with np.errstate(over="raise", invalid="raise"):
-            data = _cube(*terms) if math.prod(shape) <= size_limit() else _listing(*terms)
-    except FloatingPointError:
-        raise InputError("the sum of three pairs overflows, or adds inf to -inf") from None
-    return Contents(data, labels, axis_names(names))
+    """Join the three tables of three sets, which take their names from the tables' axes."""
+    names = [ij.axes[0] or ik.axes[0], ij.axes[1] or jk.axes[0], ik.axes[1] or jk.axes[1]]
+    return of_matrices({(0, 1): ij, (0, 2): ik, (1, 2): jk}, axis_names(names))
 
 
-def _shared_labels(*sides: tuple[Matrix, int]) -> Sequence[Hashable]:
-    """The labels of an axis, on which the two matrices that have it must agree."""
-    where = [f"the {('rows', 'columns')[side]} of {each.name}" for each, side in sides]
-    labelled = [
-        (each.labels[side], place)
-        for (each, side), place in zip(sides, where, strict=True)
-        if each.labels
-    ]
-    for labels, place in labelled:
-        for label, count in Counter(labels).most_common(1):
-            if count > 1:
-                raise InputError(f"the label {label!r} is repeated in {place}")
-    for (labels, place), (others, other_place) in zip(labelled, labelled[::-1], strict=True):
-        known = set(others)
-        for label in (label for label in labels if label not in known):
-            raise InputError(f"the label {label!r} is in {place} but not in {other_place}")
-    first, second = (each.costs.shape[side] for each, side in sides)
-    if first != second:
-        raise InputError(f"{where[0]} and {where[1]} differ in number: {first} and {second}")
-    return tuple(labelled[0][0]) if labelled else range(first)
+def of_dict(given: Mapping[Any, Any]) -> Contents:
+    """Check tables, or matrices, that are keyed by the names of their two sets."""
+    for key in given or [None]:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"each table needs two names of sets as its key, not {key!r}")
+    axes = tuple(dict.fromkeys(str(name) for key in given for name in key))
+    if "cost" in axes:
+        raise InputError("a set cannot be named cost, which names the column of costs")
+    matrices: dict[tuple[int, int], Matrix] = {}
+    for key, table in given.items():
+        names = tuple(map(str, key))
+        s, t = map(axes.index, names)
+        if s == t:
+            raise InputError(f"{key} pairs a set with itself; for teams, give one table and size")
+        if (min(s, t), max(s, t)) in matrices:
+            raise InputError(f"there are two tables for {names[0]} and {names[1]}; add them up")
+        each = table if isinstance(table, Matrix) else matrix("-".join(names), table)
+        if each.axes == names[::-1]:  # Its own names say that it lies the other way round.
+            each = each.transposed()
+        matrices[min(s, t), max(s, t)] = each if s < t else each.transposed()
+    return of_matrices(matrices, axes)
 
 
-def _aligned(given: Matrix, *wanted: Sequence[Hashable]) -> Array:
-    if given.labels is None:
-        return given.costs
-    positions = [{label: at for at, label in enumerate(labels)} for labels in given.labels]
-    order = ([at[label] for label in labels] for at, labels in zip(positions, wanted, strict=True))
-    return given.costs[np.ix_(*order)]
+def of_matrices(matrices: Mapping[tuple[int, int], Matrix], axes: tuple[str, ...]) -> Contents:
+    """Align matrices by label. Each is keyed by the numbers of its sets, the lower one first."""
+    sides: list[list[_Side]] = [[] for _ in axes]
+    for (s, t), each in matrices.items():
+        sides[s].append((each, 0))
+        sides[t].append((each, 1))
+    labels = tuple(map(shared_labels, sides))
+    aligned = {(s, t): matrices[s, t].aligned(labels[s], labels[t]) for s, t in sorted(matrices)}
+    source = Pairs(aligned, len(axes))
+    _refuse_opposite_infinities(source)
+    _warn_of_one_table(list(matrices.values()))
+    return Contents(source, labels, axes)
 
 
-def _in_common_type(terms: list[Array]) -> list[Array]:
-    """Widen the terms, so that their sums neither wrap around nor round an integer."""
-    whole = [term for term in terms if term.dtype.kind in "iu"]
-    reach = sum(max(-int(term.min(initial=0)), int(term.max(initial=0))) for term in whole)
-    if len(whole) == 3:
-        dtype: type = np.int64 if reach < 2**63 else object
-    else:
-        dtype = object if reach > EXACT or any(t.dtype == object for t in terms) else np.float64
-    return [term.astype(dtype) for term in terms]
+def shared_labels(sides: Sequence[_Side]) -> Sequence[Hashable]:
+    """The labels of a set, on which the tables that have it must agree."""
+    places = [f"the {('rows', 'columns')[side]} of {each.name}" for each, side in sides]
+    whole: list[tuple[Sequence[Hashable], str]] = []
+    partial: list[tuple[Sequence[Hashable], str]] = []
+    sizes = []
+    for (each, side), place in zip(sides, places, strict=True):
+        if each.labels is not None:
+            check_distinct(each.labels[side], place)
+            (partial if each.is_partial else whole).append((each.labels[side], place))
+        if not each.is_partial:
+            sizes.append((each.costs.shape[side], place))
+    if not sizes:
+        return _union([labels for labels, _ in partial], places[0])
+
+    size, first = sizes[0]
+    labels, home = (tuple(whole[0][0]), whole[0][1]) if whole else (range(size), first)
+    for others, place in whole[1:]:
+        _check_among(labels, home, others, place)
+    for others, place in (*whole[1:], *partial):
+        _check_among(others, place, labels, home)
+    for other_size, place in sizes[1:]:
+        if other_size != size:
+            raise InputError(f"{first} and {place} differ in number: {size} and {other_size}")
+    return labels
 
 
-def _cube(ij: Array, ik: Array, jk: Array) -> Array:
-    cube = np.add(ij[:, :, None], ik[:, None, :], order="C")
-    cube += jk
-    return cube
+def _check_among(
+    labels: Sequence[Hashable], place: str, others: Sequence[Hashable], other_place: str
+) -> None:
+    known = set(others)
+    for label in (label for label in labels if label not in known):
+        raise InputError(f"the label {label!r} is in {place} but not in {other_place}")
 
 
-def _listing(ij: Array, ik: Array, jk: Array) -> Listing:
-    """For a cube beyond the size limit: the triples with no infinite pair, if they are few."""
-    open_ij, open_ik, open_jk = (abs(term) != np.inf for term in (ij, ik, jk))
-    if open_ij.sum(axis=1) @ open_ik.sum(axis=1) > size_limit() // 4:
-        check_size((*ij.shape, jk.shape[1]))
-    found = []
-    for row in range(len(ij)):
-        js, ks = np.flatnonzero(open_ij[row]), np.flatnonzero(open_ik[row])
-        j, k = np.nonzero(open_jk[np.ix_(js, ks)])
-        found.append(np.column_stack([np.full(len(j), row), js[j], ks[k]]))
-    triples = np.concatenate(found)
-    i, j, k = triples.T
-    return Listing(triples, ij[i, j] + ik[i, k] + jk[j, k])
+def _union(columns: Sequence[Sequence[Hashable]], place: str) -> Sequence[Hashable]:
+    labels = in_natural_order(itertools.chain(*columns))
+    texts = {label for label in labels if isinstance(label, str)}
+    for label in labels if 0 < len(texts) < len(labels) else ():
+        if not isinstance(label, str) and str(label) in texts:
+            raise InputError(
+                f"the set of {place} has both {label!r} and {str(label)!r}; give its labels one "
+                "type in all tables"
+            )
+    return labels
+
+
+def _refuse_opposite_infinities(source: Pairs) -> None:
+    real = [array for array in source.arrays() if array.dtype.kind not in "iu" and array.size]
+    if any(each.min() == -np.inf for each in real) and any(each.max() == np.inf for each in real):
+        raise InputError(
+            "the sum of the pairs adds inf to -inf; forbid with inf to minimise, and with -inf to "
+            "maximise"
+        )
+
+
+def _warn_of_one_table(matrices: Sequence[Matrix]) -> None:
+    first, *others = matrices
+    height, width = first.costs.shape
+    if len(others) < 2 or height != width or height < 3:
+        return
+    if all(_are_equal(first, other) for other in others):
+        warnings.warn(
+            "all pairs of sets have the same table, and each item is taken to be in every set; "
+            "for teams from one set, give the table once, with size",
+            stacklevel=5,
+        )
+
+
+def _are_equal(one: Matrix, other: Matrix) -> bool:
+    first, second = tables.values(one.costs), tables.values(other.costs)
+    if one.labels != other.labels or first.shape != second.shape:
+        return False
+    return np.array_equal(first[:1], second[:1]) and np.array_equal(first, second)

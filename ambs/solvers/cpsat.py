@@ -1,7 +1,7 @@
 """The 0-1 programme, solved by OR-Tools' CP-SAT: a peer to compare with.
 
 CP-SAT takes whole numbers. Other weights are scaled and rounded down, so its bound holds for the
-true ones. Building a large model can overrun the time limit, and with several threads the triples
+true ones. Building a large model can overrun the time limit, and with several threads the matches
 can differ from run to run.
 """
 
@@ -19,8 +19,10 @@ from ambs.arrays import Flags, Ints
 from ambs.budget import Budget
 from ambs.checks import check_integer
 from ambs.record import Record
-from ambs.solvers._model import Answer, Model, solve_with
 from ambs.solvers._peers import import_peer
+from ambs.solvers._peers.exact import solve_with
+from ambs.solvers._peers.highs import Answer
+from ambs.solvers._peers.model import Model
 from ambs.task import Task
 
 _WEIGHT_BITS = 36
@@ -56,7 +58,7 @@ def _library() -> ModuleType:
 def _optimise(model: Model, params: Params, seed: int, budget: Budget, record: Record) -> Answer:
     cp_model = _library()
     # CP-SAT sums all weights in int64, and reports totals as float64.
-    most_bits = min(61 - len(model.weights).bit_length(), 52 - min(model.shape).bit_length())
+    most_bits = min(61 - len(model.weights).bit_length(), 52 - model.most_matches.bit_length())
     bits = math.frexp(np.abs(model.weights).max())[1]
     is_exact = model.integral and bits <= most_bits
     exponent = 0 if is_exact else min(_WEIGHT_BITS, most_bits) - bits
@@ -72,13 +74,14 @@ def _optimise(model: Model, params: Params, seed: int, budget: Budget, record: R
     solver.parameters.max_time_in_seconds = budget.remaining()
     status = _run(solver, programme, model, budget, record)
 
-    record.count("nodes", solver.num_branches)
+    nodes = solver.num_branches
     if status == cp_model.INFEASIBLE:
-        return Answer(finished=True)
+        return Answer(finished=True, nodes=nodes)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer()
+        return Answer(nodes=nodes)
     bound = math.ldexp(solver.best_objective_bound, -exponent)
-    return Answer(_chosen(solver.response_proto), bound, finished=status == cp_model.OPTIMAL)
+    finished = status == cp_model.OPTIMAL
+    return Answer(_chosen(solver.response_proto), bound, finished=finished, nodes=nodes)
 
 
 def _programme(model: Model, weights: Ints) -> Any:
@@ -86,12 +89,17 @@ def _programme(model: Model, weights: Ints) -> Any:
     proto = programme.proto
     for _ in range(len(weights)):
         proto.variables.add().domain.extend((0, 1))
-    incidence = model.incidence().tocsr()
-    triples_by_item = np.split(incidence.indices, incidence.indptr[1:-1])
-    for required, triples in zip(model.required, triples_by_item, strict=True):
+    matrix = model.matrix.tocsr()
+    rows = np.split(matrix.indices, matrix.indptr[1:-1])
+    for least, most, row in zip(model.least.tolist(), model.most.tolist(), rows, strict=True):
         constraint = proto.constraints.add()
-        kind = constraint.exactly_one if required else constraint.at_most_one
-        kind.literals.extend(triples.tolist())
+        if most == 1:
+            kind = constraint.exactly_one if least else constraint.at_most_one
+            kind.literals.extend(row.tolist())
+        else:
+            constraint.linear.vars.extend(row.tolist())
+            constraint.linear.coeffs.extend([1] * len(row))
+            constraint.linear.domain.extend((least, most))
     proto.objective.vars.extend(range(len(weights)))
     proto.objective.coeffs.extend(weights.tolist())
     return programme
@@ -112,7 +120,7 @@ def _run(solver: Any, programme: Any, model: Model, budget: Budget, record: Reco
             while not search.done():
                 with suppress(queue.Empty):
                     if (chosen := solutions.get(timeout=_POLL_SECONDS)) is not None:
-                        record.offer(model.triples[chosen])
+                        record.offer(model.tuples[chosen])
                 if budget.spent():
                     solver.stop_search()
         finally:

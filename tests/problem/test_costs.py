@@ -59,7 +59,7 @@ def test_a_list_keeps_large_integers_exact():
         ([[[1, "2"]]], r"\(0, 0, 1\) is '2'"),
         ([[[1, 10**400]]], "too large"),
         ([[[1, 2], [3]]], "ragged"),
-        (np.ones((3, 3)), r"3 dimensions, not the shape \(3, 3\)"),
+        (np.ones(3), r"2 to 8 dimensions, not the shape \(3,\)"),
         (np.ones((1, 1, 1), complex), "real numbers, not complex"),
         (np.ma.masked_equal(COSTS, COSTS[0, 0, 0]), "masked"),
         (pd.DataFrame([[0, 0, 0, 1]]), "from_triples"),

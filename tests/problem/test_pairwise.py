@@ -49,11 +49,13 @@ def test_mismatches_are_named():
             Problem.from_pairwise(*matrices)
 
 
-def test_beyond_the_size_limit_only_a_sparse_problem_is_taken(monkeypatch):
+def test_the_size_limit_counts_what_is_held(monkeypatch):
     near = abs(np.arange(30)[:, None] - np.arange(30)) <= 1
     matrices = np.where(near, np.random.default_rng(1).integers(0, 99, (3, 30, 30)), np.inf)
     whole = Problem.from_pairwise(*matrices)
     monkeypatch.setenv("AMBS_MAX_TRIPLES", "5000")
     assert ambs.solve(Problem.from_pairwise(*matrices)).cost == ambs.solve(whole, "milp").cost
-    with pytest.raises(ambs.InputError, match="AMBS_MAX_TRIPLES"):
-        Problem.from_pairwise(*np.ones((3, 30, 30)))
+    dense = Problem.from_pairwise(*np.random.default_rng(2).random((3, 30, 30)))
+    for expand in (lambda: dense.costs, lambda: ambs.solve(dense, "milp")):
+        with pytest.raises(ambs.InputError, match="AMBS_MAX_TRIPLES"):
+            expand()

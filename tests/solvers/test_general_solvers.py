@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import ambs
 from ambs import solvers
-from ambs.solvers._quiet import stdout_to_stderr
+from ambs.solvers._peers.quiet import stdout_to_stderr
 from tests.cubes import KINDS, ORDINARY, check_claims, exact_optimum, make, quick, seeds
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason="needs the peers extra")

@@ -10,7 +10,7 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.budget import Budget
-from ambs.errors import InfeasibleError
+from ambs.errors import infeasible
 from ambs.kernels.dual.pricing import fill_greedily
 from ambs.record import Record
 from ambs.solvers._workers import Workers
@@ -127,10 +127,7 @@ class State:
         if self.bound < self.target + self.table.whole:
             return
         if self.cost == math.inf:
-            raise InfeasibleError(
-                f"no solution exists: no {self.table.rows} allowed triples are disjoint; "
-                "set unmatched_cost to let items stay out"
-            )
+            raise infeasible()
         if self.table.unit != 1 or not self.table.whole:  # else the bound itself is the proof
             self.record.prove()
         raise Finished

@@ -16,7 +16,7 @@ from ambs.arrays import Flags, Floats, Ints
 from ambs.errors import InputError
 from ambs.kernels.dual.ascent import COLUMN_MASK
 from ambs.kernels.dual.pricing import Cells, reduce_costs
-from ambs.task import Task
+from ambs.task import Grid, Task
 
 HOLE = -1
 """In an unfinished solution, the cell of a row that has none."""
@@ -35,6 +35,30 @@ class Triples(NamedTuple):
         return Triples(self.cell[which], self.row[which], self.pairs[which], self.cost[which])
 
 
+class _Classic(NamedTuple):
+    """A task of three sets with capacity 1, and one price or the default rule."""
+
+    shape: tuple[int, ...]
+    costs: Floats
+    triples: Ints | None
+    unmatched_cost: float | None
+    integral: bool
+
+
+def _classic(task: Task) -> _Classic:
+    sizes = np.repeat(task.shape, task.shape)
+    is_plain = len(task.shape) == 3 and not (task.one_set or task.source.has_missing)
+    is_plain = is_plain and bool((task.capacity == 1).all())
+    if is_plain and (task.price == np.where(sizes == min(task.shape), np.inf, 0)).all():
+        price = None
+    elif is_plain and (task.price == task.price[0]).all() and task.price[0] < np.inf:
+        price = float(task.price[0])
+    else:
+        raise InputError("dual does not take this kind of problem; use milp")
+    triples, costs = (None, task.source.costs) if isinstance(task.source, Grid) else task.listed()
+    return _Classic(task.shape, costs, triples, price, task.integral)
+
+
 class Table:
     """A task's cells. Each item's least cost is taken out of them, in the task's own array.
 
@@ -51,7 +75,8 @@ class Table:
         The size of the rounding already present in real input, summed over a solution.
     """
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, given: Task) -> None:
+        task = _classic(given)
         self._axes = np.argsort(task.shape, kind="stable")
         self.rows, first, second = self.shape = tuple(sorted(task.shape))
         self.columns = 1 + first + second
@@ -103,7 +128,7 @@ class Table:
     def _code(self, row: Ints, first: Ints, second: Ints) -> Ints:
         return (row.astype(np.int64) * self.columns + first) * self.columns + second
 
-    def _from_cube(self, task: Task, price: float) -> Cells:
+    def _from_cube(self, task: _Classic, price: float) -> Cells:
         cost = task.costs.transpose(self._axes).reshape(self.rows, -1)
         first, second = np.divmod(np.arange(cost.shape[1], dtype=np.uint32), self.shape[2])
         pairs = np.column_stack([1 + first, 1 + self.shape[1] + second])
@@ -113,8 +138,9 @@ class Table:
         starts = np.arange(self.rows + 1) * cost.shape[1]
         return Cells(cost.ravel(), starts, pairs, np.zeros(self.rows, np.int64))
 
-    def _from_list(self, task: Task, price: float) -> Cells:
-        triples, cost = task.listed()
+    def _from_list(self, task: _Classic, price: float) -> Cells:
+        assert task.triples is not None
+        triples, cost = task.triples, task.costs
         triples = triples[:, self._axes] + (0, 1, 1 + self.shape[1])
         if self.may_skip:
             triples = np.vstack([triples, np.outer(np.arange(self.rows), (1, 0, 0))])
@@ -153,7 +179,7 @@ def _exact_sum(values: Floats) -> Fraction:
     return total
 
 
-def _count_in_units(task: Task) -> tuple[Fraction, float]:
+def _count_in_units(task: _Classic) -> tuple[Fraction, float]:
     """Rewrite costs such as 12.07 as whole numbers of a decimal unit, which makes proofs short.
 
     Returns the unit, and the unmatched cost in that unit.

@@ -1,4 +1,4 @@
-"""Other people's solvers, which are an optional extra and are imported only when used."""
+"""What the methods that run other people's solvers share."""
 
 import importlib
 from types import ModuleType
@@ -7,7 +7,7 @@ from ambs.errors import InputError
 
 
 def import_peer(method: str, module: str, package: str) -> ModuleType:
-    """Import `module`, or say how to install it."""
+    """Import an optional `module`, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError:

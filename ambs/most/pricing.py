@@ -1,0 +1,126 @@
+"""The price that stands for one more matched item, and what follows from a priced bound."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.objective import Objective
+from ambs.problem.costs import EXACT, blocks
+from ambs.task import LARGEST_COST, MISSING, Task
+from ambs.task.conversion import finite_range
+
+_MARGIN = 2
+"""A price this many times the least that will do lets a bound prove the count before the total."""
+
+_BIG_M = 2**17
+"""No smaller cost is taken for a stand-in of "forbidden"."""
+
+_BIG_M_BITS = 10
+"""A stand-in is at least this many powers of two above the ordinary costs."""
+
+_ORDINARY_SHARE = 0.05
+"""The ordinary costs are at least this share of those that are not 0."""
+
+
+class Pricing:
+    """Which items bear the price, and the range of the totals. Totals are a task's.
+
+    Attributes
+    ----------
+    is_priced
+        For each item. Without missing members, one set is enough to count the matches.
+    least_out
+        No solution leaves fewer priced places unused.
+    step
+        The fewest priced places by which two solutions of different counts differ.
+    """
+
+    def __init__(self, objective: Objective, task: Task) -> None:
+        self._objective = objective
+        self.is_priced = task.capacity > 0
+        self.step = objective.slots if task.one_set and not objective.has_missing else 1
+        if not objective.has_missing and not task.one_set:
+            sets = objective.by_set(self.is_priced)
+            tops = [places.max() for places in objective.by_set(task.capacity)]
+            single = [at for at, top in enumerate(tops) if top <= 1]
+            chosen = min(single, key=objective.places_by_set.__getitem__)
+            for flags in sets[:chosen] + sets[chosen + 1 :]:
+                flags[:] = False
+        self._places = int(task.capacity[self.is_priced].sum())
+        fillable = self._places if objective.has_missing else self.step * objective.most_matches
+        self.least_out = self._places - fillable
+        self._low, self._high = self._tuple_range(task, math.inf)
+
+    def out(self, tuples: Ints) -> int:
+        """The priced places that a solution leaves unused."""
+        if self._objective.has_missing:
+            return self._places - int(np.count_nonzero(tuples != MISSING))
+        return self._places - self.step * len(tuples)
+
+    def totals(self, out: int) -> tuple[Fraction, Fraction]:
+        """The least and the greatest total of a solution that leaves `out` places unused."""
+        objective, used = self._objective, self._places - out
+        matches = Fraction(used, (objective.min_size or 1) if objective.has_missing else self.step)
+        return matches * self._low, matches * self._high
+
+    def first_price(self, task: Task) -> float:
+        """A price at which one more match always pays, if it needs no big-M cost."""
+        low, high = self._low, self._high
+        if max(-low, high) >= _BIG_M:
+            low, high = self._tuple_range(task, _ordinary_limit(task.source.arrays()))
+        spread = self._objective.most_matches * (high - low)
+        return self._tidy(max(high, Fraction()) + _MARGIN * spread, task.integral)
+
+    def sufficient_price(self, total: Fraction, out: int, integral: bool) -> float:
+        """A price at which no solution of a lower count beats one with this total."""
+        excess = total - self.totals(out)[0]
+        return self._tidy(max(self._low, Fraction()) + _MARGIN * excess, integral)
+
+    def _tidy(self, worth: Fraction, integral: bool) -> float:
+        """Round a price up to two digits, so that whole or decimal costs stay so."""
+        price = worth / self.step
+        if price <= 0:
+            return 1.0
+        unit = Fraction(10) ** (math.floor(math.log10(max(price, Fraction(1, 10**300)))) - 1)
+        unit = max(unit, Fraction(integral))
+        return min(float((price // unit + 1) * unit), LARGEST_COST)
+
+    def _tuple_range(self, task: Task, limit: float) -> tuple[Fraction, Fraction]:
+        """Bounds on the cost of a tuple, were all costs cut off at ±`limit`."""
+        ranges = {id(array): _range_within(array, limit) for array in task.source.arrays()}
+        ends = [ranges[id(array)] for array in task.source.summands()]
+        if self._objective.has_missing:
+            ends = [(min(low, 0), max(high, 0)) for low, high in ends]
+        low, high = (sum(map(Fraction, side), Fraction()) for side in zip(*ends, strict=True))
+        if len(ends) > 1:  # A sum of pairs is rounded.
+            reach = sum((Fraction(max(-low, high)) for low, high in ends), Fraction())
+            error = 0 if task.integral and reach < EXACT else reach * len(ends) / EXACT
+            is_signed = any(low < 0 for low, _ in ends)
+            low, high = low - error if is_signed else max(low - error, Fraction()), high + error
+        return low, high
+
+
+def _range_within(costs: Floats, limit: float) -> tuple[float, float]:
+    if limit == math.inf:
+        ranges = [finite_range(costs)]
+    else:
+        ranges = [finite_range(block[np.abs(block) < limit]) for block in blocks(costs)]
+    ends = [end for each in ranges for end in each if math.isfinite(end)]
+    return min(ends, default=0.0), max(ends, default=0.0)
+
+
+def _ordinary_limit(arrays: list[Floats]) -> float:
+    """A size that parts the ordinary costs from the big-M ones, or infinity if there are none."""
+    lowest = -1100  # Below the exponent of any float.
+    counts = np.zeros(-2 * lowest, np.int64)
+    for block in (block for array in arrays for block in blocks(array)):
+        exponents = np.frexp(block[(block != 0) & (block < np.inf)])[1]
+        counts += np.bincount(exponents - lowest, minlength=len(counts))
+    present = np.flatnonzero(counts)
+    shares = np.cumsum(counts[present]) / counts.sum()
+    for below, above, share in zip(present + lowest, present[1:] + lowest, shares, strict=False):
+        if above - below > _BIG_M_BITS and 2.0**above > _BIG_M and share >= _ORDINARY_SHARE:
+            return 2.0**below
+    return math.inf

@@ -1,0 +1,71 @@
+"""Capacities and unmatched costs, which are given by set or by item."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ambs.errors import InputError, unknown
+from ambs.problem import Problem
+from ambs.problem.labels import find, finder
+
+Check = Callable[[str, Any], Any]
+"""Takes a name for messages and a value, and gives the value as a plain number."""
+
+
+class Amounts(NamedTuple):
+    """A number for each item, set after set; and the argument as plain dicts, lists and numbers."""
+
+    values: list[Any]
+    plain: dict[str, Any]
+
+
+def by_item(problem: Problem, name: str, given: Any, default: int, check: Check) -> Amounts:
+    """Spread ``{set: number, or numbers by label or in order}`` over all items."""
+    if problem.one_set and not _names_the_set(problem, given):
+        given = {problem.sets[0]: given}
+    if not hasattr(given, "items"):
+        example = {problem.sets[-1]: 2}
+        raise InputError(f"{name} must be a dict by set, such as {example}, not {_brief(given)}")
+    values = [[default] * len(labels) for labels in problem.labels[: len(problem.sets)]]
+    plain: dict[str, Any] = {}
+    for key, amount in given.items():
+        if str(key) not in problem.sets:
+            raise unknown(f"set in {name}", key, problem.sets)
+        if str(key) in plain:
+            raise InputError(f"{name} names the set {key} twice")
+        at = problem.sets.index(str(key))
+        plain[str(key)] = _fill(values[at], problem.labels[at], f"{name} of {key}", amount, check)
+    return Amounts([value for each in values for value in each], plain)
+
+
+def _names_the_set(problem: Problem, given: Any) -> bool:
+    if not isinstance(given, Mapping) or list(given) != list(problem.sets):
+        return False
+    return problem.sets[0] not in problem.labels[0] or np.ndim(given[problem.sets[0]]) > 0
+
+
+def _fill(
+    values: list[Any], labels: Sequence[Hashable], name: str, amount: Any, check: Check
+) -> Any:
+    if hasattr(amount, "items"):
+        index, named = finder(labels), {}
+        for label, value in amount.items():
+            if (at := find(label, index)) is None:
+                raise unknown(f"item in the {name}", label, map(str, labels))
+            if labels[at] in named:
+                raise InputError(f"the {name} names {label!r} twice")
+            values[at] = named[labels[at]] = check(f"the {name} {label!r}", value)
+        return named
+    if isinstance(amount, list | tuple) or np.ndim(amount) > 0:
+        if len(amount) != len(labels):
+            raise InputError(f"the {name} has {len(amount)} values for {len(labels)} items")
+        values[:] = [check(f"each {name}", value) for value in amount]
+        return values
+    value = check(f"the {name}", amount)
+    values[:] = [value] * len(values)
+    return value
+
+
+def _brief(given: Any) -> str:
+    return repr(given) if np.isscalar(given) else f"a {type(given).__name__}"

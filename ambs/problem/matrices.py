@@ -1,0 +1,150 @@
+"""One pair table as the user gives it: an array, a DataFrame, a Series or a sparse array."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Array
+from ambs.errors import InputError
+from ambs.problem.costs import checked_costs
+from ambs.problem.labels import Coded, coded, is_missing, positions
+from ambs.problem.sources import tables
+from ambs.problem.sources.tables import Table
+
+
+class Matrix(NamedTuple):
+    """The costs of one kind of pair. `labels` and `axes` describe its rows, then its columns.
+
+    A sparse table with labels comes from a list of pairs, and need not name every item.
+    """
+
+    name: str
+    costs: Table
+    labels: tuple[Sequence[Hashable], ...] | None = None
+    axes: tuple[object, ...] = (None, None)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether its sets may have items that it does not name."""
+        return self.labels is not None and not tables.is_dense(self.costs)
+
+    def transposed(self) -> "Matrix":
+        """The same costs, with rows and columns exchanged."""
+        costs = self.costs.T if tables.is_dense(self.costs) else self.costs.T.tocsr()
+        return Matrix(self.name, costs, self.labels and self.labels[::-1], self.axes[::-1])
+
+    def aligned(self, rows: Sequence[Hashable], columns: Sequence[Hashable]) -> Table:
+        """The costs with their items in the given order; not a copy if they already are."""
+        if self.labels is None or tuple(map(tuple, self.labels)) == (tuple(rows), tuple(columns)):
+            return self.costs
+        if tables.is_dense(self.costs):
+            return self.costs[np.ix_(*map(_moved, (rows, columns), self.labels))]
+        row, column = map(_moved, self.labels, (rows, columns))
+        old, shape = self.costs, (len(rows), len(columns))
+        return tables.sparse(row[tables.rows_of(old)], column[old.indices], old.data, shape)
+
+
+def matrix(name: str, given: Any, *, allow_nan: bool = False) -> Matrix:
+    """Check a table. `allow_nan` leaves the NaNs of a dense one to the caller."""
+    try:
+        return _matrix(name, given, allow_nan)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def of_pairs(
+    name: str,
+    rows: Sequence[Hashable] | Coded,
+    columns: Sequence[Hashable] | Coded,
+    costs: Array,
+    axes: Sequence[object] = (None, None),
+) -> Matrix:
+    """Make a sparse table from the two labels and the checked cost of each allowed pair."""
+    sides = [each if isinstance(each, Coded) else coded(each, name) for each in (rows, columns)]
+    (row_labels, row), (column_labels, column) = sides
+    for label in filter(is_missing, (*row_labels, *column_labels)):
+        raise InputError(f"a label is missing ({label})")
+    if costs.dtype == object:
+        raise InputError("a sparse table cannot hold integers beyond 64 bits")
+    _, kept, same = np.unique(
+        row.astype(np.int64) * len(column_labels) + column, return_index=True, return_inverse=True
+    )
+    for at in np.flatnonzero(costs != costs[kept][same]):
+        raise InputError(
+            f"the pair {(row_labels[row[at]], column_labels[column[at]])} is listed twice with "
+            f"different costs: {costs[kept[same[at]]]} and {costs[at]}"
+        )
+    costs = costs.astype(np.float32) if costs.dtype == np.float16 else costs
+    shape = (len(row_labels), len(column_labels))
+    table = tables.sparse(row[kept], column[kept], costs[kept], shape)
+    return Matrix(name, table, (row_labels, column_labels), tuple(axes))
+
+
+def coordinates(given: Any) -> tuple[Sequence[Hashable], ...]:
+    """The labels of each dimension of an xarray."""
+    return tuple(
+        tuple(given.indexes[name].tolist()) if name in given.indexes else range(size)
+        for name, size in zip(given.dims, given.shape, strict=True)
+    )
+
+
+def check_distinct(labels: Sequence[Hashable], place: str) -> None:
+    """Refuse a label that occurs twice."""
+    if len(set(labels)) < len(labels):
+        label, _ = Counter(labels).most_common(1)[0]
+        raise InputError(f"the label {label!r} is repeated in {place}")
+
+
+def _matrix(name: str, given: Any, allow_nan: bool) -> Matrix:
+    if hasattr(given, "tocsr"):
+        return Matrix(name, _sparse(given))
+    if isinstance(given, Mapping):
+        return _listed(name, list(given), list(given.values()), (None, None))
+    labels: tuple[Sequence[Hashable], ...]
+    if hasattr(given, "columns"):
+        labels, axes = (given.index.tolist(), given.columns.tolist()), given.axes
+        names, values = tuple(axis.name for axis in axes), given.to_numpy()
+    elif hasattr(given, "iloc"):
+        return _listed(name, given.index, given.to_numpy(), given.index.names)
+    elif hasattr(given, "coords") and given.ndim == 2:
+        labels, names, values = coordinates(given), given.dims, given.values
+    else:
+        return Matrix(name, checked_costs(given, 2, allow_nan=allow_nan))
+
+    def where(at: tuple[int, ...]) -> str:
+        return f"the cost at {(labels[0][at[0]], labels[1][at[1]])}"
+
+    return Matrix(name, checked_costs(values, 2, where, allow_nan=allow_nan), labels, names)
+
+
+def _listed(name: str, pairs: Any, values: Any, axes: Sequence[object]) -> Matrix:
+    if getattr(pairs, "nlevels", 0) == 2:
+        rows, columns = (pairs.get_level_values(side).tolist() for side in (0, 1))
+    elif all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
+        rows, columns, axes = [row for row, _ in pairs], [end for _, end in pairs], (None, None)
+    else:
+        raise InputError("a Series or a dict must have two labels for each cost")
+    costs = checked_costs(values, 1, lambda at: f"the cost at {(rows[at[0]], columns[at[0]])}")
+    return of_pairs(name, rows, columns, costs, axes)
+
+
+def _sparse(given: Any) -> Table:
+    from scipy.sparse import csr_array
+
+    if given.ndim != 2:
+        raise InputError(f"the costs must have 2 dimensions, not the shape {given.shape}")
+    table = csr_array(given)
+    if not table.has_canonical_format:
+        table = table.copy()
+        table.sum_duplicates()
+    costs = checked_costs(
+        table.data, 1, lambda at: f"the cost at ({tables.rows_of(table)[at]}, {table.indices[at]})"
+    )
+    return csr_array((costs, table.indices, table.indptr), shape=table.shape)
+
+
+def _moved(labels: Sequence[Hashable], among: Sequence[Hashable]) -> Array:
+    index = positions(among)
+    return np.array([index[label] for label in labels], np.int64)

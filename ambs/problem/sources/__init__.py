@@ -1,0 +1,12 @@
+"""Where the costs of tuples come from: an array, a list or pair tables.
+
+A problem's source holds the user's numbers in their own type. A task's source is of the same
+class, and holds float64 copies.
+"""
+
+from ambs.problem.sources.base import MISSING, Source
+from ambs.problem.sources.grid import Grid
+from ambs.problem.sources.listing import Listing
+from ambs.problem.sources.pairs import Pairs
+
+__all__ = ["MISSING", "Grid", "Listing", "Pairs", "Source"]

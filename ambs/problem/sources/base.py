@@ -1,0 +1,110 @@
+"""The interface of a source of costs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from ambs.arrays import Array, Flags, Floats, Ints
+from ambs.errors import InputError, tuple_word
+from ambs.problem.costs import check_size
+
+MISSING = -1
+"""In a tuple, the index that stands for no member."""
+
+Shape: TypeAlias = tuple[int, ...]
+
+Converter: TypeAlias = Callable[[Array, Callable[[int], str]], Floats]
+"""Makes a float64 copy of some costs. It is also told how to name the place of a flat index."""
+
+
+class Source(ABC):
+    """The allowed tuples and their costs. A tuple has one slot for each entry of a `shape`."""
+
+    @abstractmethod
+    def summands(self) -> list[Array]:
+        """The arrays from each of which a tuple's cost takes at most one entry."""
+
+    def arrays(self) -> list[Array]:
+        """The distinct arrays of costs."""
+        return list({id(array): array for array in self.summands()}.values())
+
+    @abstractmethod
+    def costs_of(self, tuples: Ints) -> Array:
+        """Look up tuples. A forbidden one has an infinite cost, or raises `InputError`."""
+
+    @abstractmethod
+    def converted(self, convert: Converter, closed: Sequence[Flags] | None) -> Self:
+        """A float64 copy, which forbids the items that `closed` flags in each slot."""
+
+    @abstractmethod
+    def listed(self, shape: Shape) -> tuple[Ints, Array]:
+        """The allowed tuples in lexicographic order (int32), and their costs."""
+
+    @abstractmethod
+    def is_complete(self, shape: Shape) -> bool:
+        """Whether every choice of one item for each slot is allowed."""
+
+    @abstractmethod
+    def is_empty(self, shape: Shape) -> bool:
+        """Whether the sizes alone show that there is no tuple."""
+
+    @abstractmethod
+    def stranded(self, shape: Shape, slot: int) -> Flags:
+        """Flag items that a quick look shows never to fill a slot. For a task's source."""
+
+    @abstractmethod
+    def fingerprint(self, shape: Shape) -> Iterator[bytes | memoryview]:
+        """The bytes that a checksum is made of."""
+
+    @property
+    @abstractmethod
+    def has_missing(self) -> bool:
+        """Whether a tuple may lack members."""
+
+    def with_min_size(self, min_size: int) -> "Source":
+        """The source that also has the tuples of only `min_size` or more members."""
+        raise InputError(
+            "min_size needs pair tables or points; in an array or a list, mark the missing "
+            "members with dummy"
+        )
+
+    def expanded(self, shape: Shape) -> Array:
+        """Every cost in one array. An extra last index, where needed, stands for no member."""
+        shape = tuple(size + self.has_missing for size in shape)
+        check_size(shape)
+        tuples, costs = self.listed(tuple(size - self.has_missing for size in shape))
+        array = np.full(shape, np.inf)
+        array[tuple(tuples.T)] = costs
+        return array
+
+
+def forbidden(slots: int) -> InputError:
+    """Build the error for a solution with a tuple that is not allowed."""
+    return InputError(f"the solution uses a forbidden {tuple_word(slots)}")
+
+
+def is_finite(costs: Array) -> bool:
+    """Whether no cost is infinite, with no temporary array."""
+    if costs.dtype.kind in "iu" or costs.size == 0:
+        return True
+    return bool(costs.max() < np.inf and costs.min() > -np.inf)
+
+
+def in_order(tuples: Ints, costs: Array) -> tuple[Ints, Array]:
+    """Sort tuples, with their costs, into lexicographic order."""
+    order = np.lexsort(tuples.T[::-1])
+    return tuples[order], costs[order]
+
+
+def as_teams(tuples: Ints) -> Ints:
+    """Order the members of tuples from one set: ascending, with `MISSING` last."""
+    return np.sort(tuples.astype(np.int64).view(np.uint64), axis=1).view(np.int64)
+
+
+def bytes_of(arrays: Iterable[Array]) -> Iterator[bytes | memoryview]:
+    """The type and the content of each array."""
+    for array in arrays:
+        yield array.dtype.str.encode()
+        yield repr(array.tolist()).encode() if array.dtype == object else np.ravel(array).data

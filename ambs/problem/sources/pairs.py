@@ -1,0 +1,238 @@
+"""Pair tables: a tuple costs the sum of its pairs."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ambs.arrays import Array, Flags, Ints
+from ambs.errors import InputError, overflow
+from ambs.problem.costs import EXACT, MAX_TRIPLES, check_size, size_limit
+from ambs.problem.sources import tables
+from ambs.problem.sources.base import (
+    MISSING,
+    Converter,
+    Shape,
+    Source,
+    bytes_of,
+    forbidden,
+    in_order,
+    is_finite,
+)
+from ambs.problem.sources.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs(Source):
+    """One table for each pair of slots that has any. Two slots with no table add nothing.
+
+    Attributes
+    ----------
+    tables
+        By ``(s, t)`` with ``s < t``, in ascending order. In a task, each is an array in which
+        ``inf`` forbids, or a CSR array with sorted indices and finite values, zeros included.
+    min_size
+        The fewest members of a tuple.
+    one_set
+        Whether all slots draw from one set. They then share one symmetric table, whose diagonal a
+        task forbids, and a tuple ascends, with `MISSING` last.
+    """
+
+    tables: dict[tuple[int, int], Table]
+    min_size: int
+    one_set: bool = False
+
+    @property
+    def slots(self) -> int:
+        """The most members of a tuple."""
+        return 1 + max(t for _, t in self.tables)
+
+    @cached_property
+    def has_missing(self) -> bool:
+        return self.min_size < self.slots
+
+    def with_min_size(self, min_size: int) -> "Pairs":
+        return dataclasses.replace(self, min_size=min_size)
+
+    def summands(self) -> list[Array]:
+        return [tables.values(table) for table in self.tables.values()]
+
+    def costs_of(self, tuples: Ints) -> Array:
+        members, present = tuples.T, (tuples != MISSING).T
+        if self.has_missing and present.sum(axis=0).min(initial=self.min_size) < self.min_size:
+            raise InputError(f"the solution has a match of fewer than {self.min_size} members")
+        total = np.zeros(len(tuples), self._dtype)
+        with np.errstate(over="call", call=_overflowed):
+            for (s, t), table in self.tables.items():
+                rows = (present[s] & present[t]).nonzero()[0] if self.has_missing else slice(None)
+                flat = self._keys[id(table)]
+                costs, stored = tables.look_up(table, flat, members[s][rows], members[t][rows])
+                if flat is not None and not stored.all():
+                    raise forbidden(len(members))
+                total[rows] += costs.astype(total.dtype, copy=False)
+        return total
+
+    def converted(self, convert: Converter, closed: Sequence[Flags] | None) -> "Pairs":
+        if self.one_set:
+            shared = tables.converted(self.tables[0, 1], convert, "the table", None, True)
+            return Pairs(dict.fromkeys(self.tables, shared), self.min_size, True)
+        copies = {
+            (s, t): tables.converted(
+                table,
+                convert,
+                f"the table of sets {s} and {t}",
+                (closed[s], closed[t]) if closed else None,
+                False,
+            )
+            for (s, t), table in self.tables.items()
+        }
+        return Pairs(copies, self.min_size)
+
+    def listed(self, shape: Shape) -> tuple[Ints, Array]:
+        room = size_limit() // (len(shape) + 1)
+        full = math.comb(shape[0], len(shape)) if self.one_set else math.prod(shape)
+        if full > room and self.is_complete(shape):
+            raise _too_many(room)
+        found: list[Ints] = [np.empty((0, len(shape)), np.int32)]
+        partial: list[tuple[tuple[int, ...], Ints]] = [((), np.empty((1, 0), np.int32))]
+        held = 0
+        while partial:
+            filled, members = partial.pop()
+            if len(filled) >= self.min_size:
+                found.append(np.full((len(members), len(shape)), MISSING, np.int32))
+                found[-1][:, filled] = members
+                held += len(members)
+            last = len(shape) - max(1, self.min_size - len(filled))
+            slots = range(filled[-1] + 1 if filled else 0, last + 1)
+            for slot in slots[:1] if self.one_set else slots:
+                longer = []
+                for block in self._extended(filled, members, slot, shape[slot]):
+                    longer.append(block)
+                    if held + sum(map(len, longer)) > room:
+                        raise _too_many(room)
+                if any(map(len, longer)):
+                    partial.append(((*filled, slot), np.concatenate(longer)))
+        tuples = np.concatenate(found)
+        return in_order(tuples, self.costs_of(tuples))
+
+    def expanded(self, shape: Shape) -> Array:
+        if self.one_set or self.has_missing or not self._is_dense:
+            return super().expanded(shape)
+        check_size(shape)
+        return self._summed(shape, slice(None))
+
+    def is_complete(self, shape: Shape) -> bool:
+        if not self.one_set:
+            return all(map(tables.is_full, self.tables.values()))
+        table = self.tables[0, 1]
+        if tables.is_dense(table):
+            return all(is_finite(row[:at]) for at, row in enumerate(table))
+        return table.nnz == shape[0] * (shape[0] - 1) and is_finite(table.data)
+
+    def is_empty(self, shape: Shape) -> bool:
+        return (shape[0] if self.one_set else len(shape) - shape.count(0)) < self.min_size
+
+    def stranded(self, shape: Shape, slot: int) -> Flags:
+        flags = np.zeros(shape[slot], bool)
+        for pair, table in self.tables.items():
+            if slot in pair and (self.one_set or not self.has_missing):
+                flags |= tables.lonely(table, pair.index(slot))
+        return flags
+
+    def fingerprint(self, shape: Shape) -> Iterator[bytes | memoryview]:
+        # Stored runs know three dense tables by the checksum of their cube or, beyond the size
+        # limit, of their few allowed triples.
+        if len(shape) == len(self.tables) == 3 and self._is_dense and not self.one_set:
+            if self._dtype.kind == "O":
+                yield from bytes_of([self.expanded(shape)])
+                return
+            if math.prod(shape) <= MAX_TRIPLES:
+                yield self._dtype.str.encode()
+                for row in range(shape[0]):
+                    yield self._summed((1, *shape[1:]), slice(row, row + 1)).ravel().data
+                return
+            ij, ik = (tables.is_allowed(self.tables[0, t]).sum(axis=1) for t in (1, 2))
+            if ij @ ik <= MAX_TRIPLES // 4:
+                tuples, costs = self.listed(shape)
+                yield from bytes_of([tuples.astype(np.int64), costs])
+                return
+        yield repr(list(self.tables)).encode()
+        for table in self._distinct():
+            flat = self._keys[id(table)]
+            yield from bytes_of([table] if flat is None else [flat, table.data])
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out what is cached, which goes by the identity of the tables."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _distinct(self) -> list[Table]:
+        return list({id(table): table for table in self.tables.values()}.values())
+
+    @property
+    def _is_dense(self) -> bool:
+        return all(map(tables.is_dense, self.tables.values()))
+
+    @cached_property
+    def _keys(self) -> dict[int, Ints | None]:
+        return {id(table): tables.keys(table) for table in self._distinct()}
+
+    @cached_property
+    def _dtype(self) -> np.dtype:
+        """A type in which sums neither wrap around nor round an integer."""
+        summands = self.summands()
+        whole = [array for array in summands if array.dtype.kind in "iu"]
+        reach = sum(max(-int(each.min(initial=0)), int(each.max(initial=0))) for each in whole)
+        if len(whole) == len(summands):
+            return np.dtype(np.int64 if reach < 2**63 else object)
+        is_wide = reach > EXACT or any(array.dtype == object for array in summands)
+        return np.dtype(object if is_wide else np.float64)
+
+    def _summed(self, shape: Shape, rows: slice) -> Array:
+        """The costs of all tuples whose first member is among `rows`, from dense tables."""
+        zero = -0.0 if self._dtype.kind == "f" else 0  # -0.0 + x is x, to the bit
+        total = np.full(shape, zero, self._dtype)
+        with np.errstate(over="call", call=_overflowed):
+            for (s, t), table in self.tables.items():
+                others = [slot for slot in range(len(shape)) if slot not in (s, t)]
+                part = (table[rows] if s == 0 else table).astype(self._dtype, copy=False)
+                total += np.expand_dims(part, others)
+        return total
+
+    def _extended(
+        self, filled: tuple[int, ...], members: Ints, slot: int, size: int
+    ) -> Iterator[Ints]:
+        """Yield, in blocks, every allowed way to add a member in `slot` to partial tuples."""
+        links = [
+            (column, self.tables[s, slot])
+            for column, s in enumerate(filled)
+            if (s, slot) in self.tables
+        ]
+        if links:
+            column, table = min(links, key=lambda link: tables.values(link[1]).size)
+            blocks = tables.partners(table, members[:, column])
+        else:
+            blocks = tables.partners(np.zeros((1, size)), np.zeros(len(members), int))
+        for at, new in blocks:
+            if self.one_set and filled:
+                ascends = new > members[at, -1]
+                at, new = at[ascends], new[ascends]
+            for column, table in links:
+                flat = self._keys[id(table)]
+                costs, stored = tables.look_up(table, flat, members[at, column], new)
+                allowed = stored & tables.is_allowed(costs)
+                at, new = at[allowed], new[allowed]
+            yield np.column_stack([members[at], new.astype(np.int32)])
+
+
+def _overflowed(*_: object) -> None:
+    raise overflow()
+
+
+def _too_many(room: int) -> InputError:
+    return InputError(
+        f"the pair tables allow more than {room:,} tuples, too many to list; use the dual solver, "
+        "or set the environment variable AMBS_MAX_TRIPLES to raise the size limit"
+    )

@@ -1,0 +1,149 @@
+"""A task as a 0-1 programme with one variable a tuple, for general-purpose solvers.
+
+Such solvers work to a fixed precision, so the programme keeps its numbers small: what every
+solution pays is moved to a constant, and tuples that cannot help are left out.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from ambs.arrays import Floats, Ints
+from ambs.problem.costs import EXACT
+from ambs.task import MISSING, Task
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Minimise ``constant + weights @ x`` over 0-1 vectors with ``least <= matrix @ x <= most``.
+
+    Attributes
+    ----------
+    tuples, costs
+        The tuple of each variable, and its cost in the task.
+    matrix
+        One row an item, and one more that counts the matches if the task has a leftover.
+    most_matches
+        No solution has more.
+    noise
+        How far rounding in `weights` can move a total.
+    """
+
+    tuples: Ints
+    costs: Floats
+    weights: Floats
+    matrix: Any
+    least: Ints
+    most: Ints
+    most_matches: int
+    constant: Fraction
+    noise: float
+    integral: bool
+
+    @property
+    def floor(self) -> float:
+        """A bound on the total weight that needs no search."""
+        return float(self.weights.min(initial=0)) * self.most_matches * (1 + EPSILON)
+
+
+def build(task: Task, tuples: Ints, costs: Floats) -> Model:
+    """Model the task with only these of its tuples."""
+    # A missing member is one more item, which is free and has no limit.
+    items = np.where(tuples == MISSING, len(task.price), tuples + task.first.astype(np.int32))
+    required = np.append(task.price == np.inf, False)
+    matches = most_matches(task)
+    price = np.append(np.where(required[:-1], 0, task.price), 0)
+    reach = 0.0
+    if not required[:-1].all():
+        # A tuple that no item needs is of use only if it costs no more than its unused places.
+        worth = price[items]
+        slack = len(task.shape) * EPSILON * np.abs(worth).sum(axis=1)
+        useful = required[items].any(axis=1) | (costs <= worth.sum(axis=1) + slack)
+        tuples, costs, items = tuples[useful], costs[useful], items[useful]
+
+    price, constant = _working_prices(task, price, items, costs, matches)
+    weights = costs
+    if price.any():
+        weights = costs - price[items].sum(axis=1)
+        constant += _dot(price[:-1], task.capacity)
+        reach = float(
+            np.abs(costs).max(initial=0) + np.abs(price[items]).sum(axis=1).max(initial=0)
+        )
+        reach *= len(task.shape)
+    for groups, times in _fixed_groups(task, items, required, matches):
+        least = np.full(len(times), np.inf)
+        np.minimum.at(least, groups, weights)
+        least[(least == np.inf) | (times == 0)] = 0
+        weights = weights - least[groups]
+        constant += _dot(least, times)
+        reach += float(np.abs(weights).max(initial=0))
+
+    noise = 0.0 if task.integral and reach < EXACT else EPSILON * matches * reach
+    rows = _constraints(task, items, matches)
+    return Model(tuples, costs, weights, *rows, matches, constant, noise, task.integral)
+
+
+def most_matches(task: Task) -> int:
+    """A limit on the number of matches, which the default rule meets."""
+    if task.source.has_missing:
+        return int(task.capacity.sum())
+    if task.one_set:
+        return task.shape[0] // len(task.shape)
+    return int(np.add.reduceat(task.capacity, task.first).min())
+
+
+def _working_prices(
+    task: Task, price: Floats, items: Ints, costs: Floats, matches: int
+) -> tuple[Floats, Fraction]:
+    """Lower a lone price to one that ranks the solutions no differently.
+
+    Beyond the spread of all totals, filling one more place always pays. Also returns the least
+    that the price which is taken off adds to a total.
+    """
+    is_priced = price != 0
+    if len(levels := np.unique(price[is_priced])) != 1 or len(items) == 0:
+        return price, Fraction()
+    filled = is_priced[items].sum(axis=1)
+    step = max(1, int(np.gcd.reduce(filled)))
+    decisive = 3 * matches * float(np.abs(costs).max()) / step or 1.0
+    if task.integral:
+        decisive = float(math.ceil(decisive))
+    if levels[0] <= decisive:
+        return price, Fraction()
+    least_out = max(0, int(task.capacity[is_priced[:-1]].sum()) - matches * int(filled.max()))
+    return decisive * is_priced, (Fraction(levels[0]) - Fraction(decisive)) * least_out
+
+
+def _fixed_groups(task: Task, items: Ints, required: Any, matches: int) -> list[tuple[Ints, Ints]]:
+    """Ways to group the tuples, with how often every solution uses each group, or else 0."""
+    if not task.one_set:
+        times = np.append(task.capacity, 0) * required
+        return [(members, times) for members in items.T if required[members].any()]
+    if required[:-1].all() and not task.source.has_missing:
+        return [(np.zeros(len(items), int), np.array([matches]))]
+    return []
+
+
+def _constraints(task: Task, items: Ints, matches: int) -> tuple[Any, Ints, Ints]:
+    count = len(task.price)
+    least, most = np.where(task.price == np.inf, task.capacity, 0), task.capacity
+    present = items != count
+    if task.leftover:
+        least, most = np.append(0 * least, matches), np.append(most, matches)
+        items = np.column_stack([items, np.full(len(items), count, items.dtype)])
+        present = np.ones(items.shape, bool)
+    starts = np.append(0, present.sum(axis=1).cumsum()).astype(np.int32)
+    entries = (np.ones(starts[-1]), items[present].astype(np.int32), starts)
+    return csc_array(entries, shape=(len(most), len(items))), least, most
+
+
+def _dot(values: Floats, times: Ints) -> Fraction:
+    """The exact sum of products."""
+    pairs = zip(values.tolist(), times.tolist(), strict=True)
+    return sum((Fraction(value) * count for value, count in pairs if value), Fraction())

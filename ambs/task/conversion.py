@@ -1,0 +1,127 @@
+"""From an objective to a task. No cost is rounded up, so a task's bound holds for the input."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ambs.arrays import Array, Floats
+from ambs.errors import InputError
+from ambs.objective import Objective
+from ambs.problem.costs import EXACT, blocks
+from ambs.problem.sources import MISSING
+from ambs.task.task import Task
+
+LARGEST_COST = 1e150
+"""Sums and squares of costs up to this do not overflow. A dearer tuple is held at this cost."""
+
+
+def normalise(objective: Objective) -> Task:
+    """Copy the costs, once. With ``match="most"`` all prices are 0, for `ambs.most` to set."""
+    problem, sign = objective.problem, objective.sign
+    summands = objective.source.summands()
+    shifts, is_wide = _common_shifts(summands, objective.count)
+
+    def convert(given: Array, where: Callable[[int], str]) -> Floats:
+        shift = shifts.get(id(given))
+        costs = _rounded_down(given - given.dtype.type(shift) if shift else given, sign)
+        _limit_range(costs, where, objective.maximize)
+        return costs
+
+    source: Any = objective.source.converted(convert, _closed_items(objective))
+    capacity, price = objective.places.copy(), _prices(objective)
+    if 0 in problem.shape:  # An empty set gets one item that cannot be used.
+        gaps = [sum(objective.sizes[:at]) for at, size in enumerate(objective.sizes) if size == 0]
+        capacity, price = np.insert(capacity, gaps, 0), np.insert(price, gaps, 0)
+    depth = None
+    if is_wide and len(summands) > 1:
+        lowest = sum(float(array.min(initial=0)) for array in source.summands())
+        depth = -lowest * objective.most_matches - float(np.minimum(price, 0) @ capacity)
+    shift = sum(shifts.get(id(array), 0) for array in summands)
+    return Task(
+        shape=tuple(size or 1 for size in problem.shape),
+        source=source,
+        capacity=capacity,
+        price=price,
+        one_set=problem.one_set,
+        leftover=objective.leftover,
+        offset=sign * shift * (objective.count or 0),
+        depth=depth,
+    )
+
+
+def finite_range(costs: Floats) -> tuple[float, float]:
+    """The least cost and the greatest finite one, with no large temporary array."""
+    low, high = costs.min(initial=np.inf), costs.max(initial=-np.inf)
+    if high == np.inf:
+        high = max(block[block < np.inf].max(initial=-np.inf) for block in blocks(costs))
+    return float(low), float(high)
+
+
+def _closed_items(objective: Objective) -> list[Array] | None:
+    """For each set, flag the items that the user gave no places."""
+    if objective.capacity is None:
+        return None
+    closed = objective.by_set(objective.places == 0)
+    for flags, index in zip(closed, objective.problem.dummy or (), strict=False):
+        if index != MISSING:
+            flags[index] = False
+    return closed if any(flags.any() for flags in closed) else None
+
+
+def _prices(objective: Objective) -> Floats:
+    price: Any = 0.0
+    if objective.prices is not None:
+        if (largest := max(objective.prices, key=abs, default=0)) and abs(largest) > LARGEST_COST:
+            raise InputError(f"unmatched_cost must be within ±{LARGEST_COST:g}, not {largest}")
+        price = _rounded_down(objective.prices, objective.sign) if largest else 0.0
+    price = np.where(objective.required, np.inf, price)
+    if objective.capacity is not None or objective.problem.dummy is not None:
+        price[objective.places == 0] = 0
+    return price
+
+
+def _common_shifts(summands: list[Array], count: int | None) -> tuple[dict[int, int], bool]:
+    """The part that each array's integers share, if it would push a total past `EXACT`.
+
+    Returns the parts by the arrays' ids, and whether a tuple's integers can still pass `EXACT`.
+    """
+    whole = [array for array in summands if array.dtype.kind in "iu" and array.size]
+    ranges = [(int(array.min()), int(array.max())) for array in whole]
+    parts = [0] * len(whole)
+    if count and count * sum(max(-low, high) for low, high in ranges) > EXACT:
+        parts = [max(low, 0) + min(high, 0) for low, high in ranges]
+    reach = sum(max(by - low, high - by) for (low, high), by in zip(ranges, parts, strict=True))
+    is_wide = reach >= EXACT or any(array.dtype == object for array in summands)
+    return dict(zip(map(id, whole), parts, strict=True)), is_wide
+
+
+def _rounded_down(given: Array, sign: int) -> Floats:
+    """Copy ``sign * given`` to float64, rounding down the integers that it cannot hold."""
+    costs = np.array(given, dtype=np.float64, order="C")
+    if sign < 0:
+        np.negative(costs, out=costs)
+    if given.dtype.kind in "iuO" and costs.size and max(-costs.min(), costs.max()) >= EXACT:
+        large = np.abs(costs) >= EXACT
+        rounded = costs[large]
+        too_high = rounded.astype(object) > sign * given[large].astype(object)
+        costs[large] = np.where(too_high, np.nextafter(rounded, -np.inf), rounded)
+    return costs
+
+
+def _limit_range(costs: Floats, where: Callable[[int], str], maximize: bool) -> None:
+    """Cap one huge value that stands in for ``inf``; refuse any other cost out of range."""
+    low, high = finite_range(costs)
+    if max(-low, high) <= LARGEST_COST:
+        return
+    bad, huge = ~(costs >= -LARGEST_COST), (costs > LARGEST_COST) & (costs < np.inf)
+    if not bad.any() and costs.min(where=huge, initial=np.inf) < high:
+        bad = huge
+    costs[huge & ~bad] = LARGEST_COST
+    if bad.any():
+        first = int(bad.argmax())
+        value, forbid = (-costs.flat[first], "-inf") if maximize else (costs.flat[first], "inf")
+        raise InputError(
+            f"the cost at {where(first)} is {value:g}; costs must be within "
+            f"±{LARGEST_COST:g}, or {forbid} to forbid a tuple"
+        )

@@ -1,0 +1,109 @@
+"""The one form in which every solver gets every problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.errors import InputError
+from ambs.problem.costs import EXACT, blocks
+from ambs.problem.sources import Grid, Listing, Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Choose distinct tuples, within the capacities, at the least total.
+
+    A total is the cost of the tuples plus the price of each unused place. The arrays are
+    C-ordered copies, which the solver may overwrite.
+
+    Attributes
+    ----------
+    shape
+        For each slot of a tuple, the number of items that it draws from, at least 1.
+    source
+        The costs of the tuples.
+    capacity
+        The places of each item. Items are numbered set after set. At least one set has no
+        capacity above 1. An item of capacity 0, such as a dummy, is in no allowed tuple.
+    price
+        For each item, the cost of an unused place; ``inf`` if all its places must be used.
+    one_set
+        Whether all slots draw from the same items.
+    leftover
+        Exactly this many of the required items stay out, free.
+    offset
+        What to add to a total here to get the user's total (negated when maximising).
+    counts_first
+        A hint that the prices only stand for "as many matches as there can be".
+    depth
+        Only where the sum of whole-number pairs can round: the most that the negative terms of a
+        total can come to.
+    """
+
+    shape: tuple[int, ...]
+    source: Grid | Listing | Pairs
+    capacity: Ints
+    price: Floats
+    one_set: bool = False
+    leftover: int = 0
+    offset: int = 0
+    counts_first: bool = False
+    depth: float | None = None
+
+    @cached_property
+    def first(self) -> Ints:
+        """For each slot, the number of the item that has index 0."""
+        if self.one_set:
+            return np.zeros(len(self.shape), np.int64)
+        return np.array([sum(self.shape[:slot]) for slot in range(len(self.shape))], np.int64)
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether every solution costs a whole number."""
+        arrays = (*self.source.arrays(), self.price)
+        return all((np.floor(block) == block).all() for each in arrays for block in blocks(each))
+
+    def rounding(self, total: float) -> float:
+        """How far summing whole-number pairs as floats can move a total of about this size."""
+        if self.depth is None or (reach := abs(total) + 2 * self.depth) < EXACT:
+            return 0.0
+        return reach * len(self.shape) ** 2 / EXACT
+
+    def listed(self) -> tuple[Ints, Floats]:
+        """The allowed tuples in lexicographic order (int32), and their costs."""
+        return self.source.listed(self.shape)
+
+    def full_cube(self, method: str) -> Floats:
+        """The costs as a finite n×n×n array, for a method that takes nothing else."""
+        if len(self.shape) != 3:
+            raise refusal(method, f"{len(self.shape)} sets")
+        self.require_plain(method, equal_sizes=True)
+        return self.source.expanded(self.shape)
+
+    def require_plain(self, method: str, *, equal_sizes: bool = False) -> None:
+        """Refuse all but separate sets, every tuple allowed, and the default rule."""
+        sizes = np.repeat(self.shape, self.shape)
+        if self.one_set:
+            feature = "teams from one set"
+        elif self.source.has_missing:
+            feature = "missing members"
+        elif (self.capacity != 1).any():
+            feature = "capacities"
+        elif self.counts_first:
+            feature = 'forbidden tuples with match="most"'
+        elif (self.price != np.where(sizes == min(self.shape), np.inf, 0)).any():
+            feature = "unmatched_cost"
+        elif equal_sizes and min(self.shape) != max(self.shape):
+            feature = "unequal sizes"
+        elif not self.source.is_complete(self.shape):
+            feature = "forbidden triples" if len(self.shape) == 3 else "forbidden tuples"
+        else:
+            return
+        raise refusal(method, feature)
+
+
+def refusal(method: str, feature: str) -> InputError:
+    """Build the error for a method that cannot take a task."""
+    return InputError(f"{method} does not take {feature}; use the dual solver")
