@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ambs.errors import InputError
+from ambs.problem.columns import cost_column
 from ambs.problem.contents import Contents
 from ambs.problem.costs import checked_costs
 from ambs.problem.listing import of_columns
@@ -25,7 +26,7 @@ def of_table(
         wanted = "two or more labels" if slots is None else "4 columns, three labels"
         advice = "; for another number of sets, use from_tuples" * (len(columns) >= 3)
         raise InputError(f"the table needs {wanted} and a cost; it has {len(columns)}{advice}")
-    at = _cost_column(names)
+    at = cost_column(names, columns)
     names.pop(at)
     costs = checked_costs(columns.pop(at), 1, lambda index: f"the cost in row {index[0]}")
     labels = [column.tolist() if hasattr(column, "tolist") else column for column in columns]
@@ -37,10 +38,6 @@ def is_keyed(table: Any) -> bool:
     if isinstance(table, Mapping):
         return all(isinstance(key, tuple) for key in table)
     return getattr(table, "ndim", 0) == 1 and getattr(table, "index", None) is not None
-
-
-def _cost_column(names: Sequence[object]) -> int:
-    return next((at for at, name in enumerate(names) if str(name).strip().lower() == "cost"), -1)
 
 
 def _keyed_columns(table: Any) -> _Columns | None:
