@@ -11,8 +11,8 @@ from ambs.errors import unknown
 from ambs.experiments.definition import RESULTS, subfolder
 from ambs.experiments.layouts import LAYOUTS, Item
 from ambs.experiments.publish import REFERENCE
-from ambs.experiments.sources import ROOT
 from ambs.experiments.views import frames
+from ambs.imports import ROOT
 
 
 class Markdown(str):

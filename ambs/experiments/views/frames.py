@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ambs.experiments import rows
-from ambs.experiments.sources import ROOT
+from ambs.imports import ROOT
 
 _NUMBERS = ("cost", "bound", "optimum", "muscle_optimum")
 
