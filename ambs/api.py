@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -91,7 +90,7 @@ def solve(
     start = None if warm_start is None else _checked_start(objective, warm_start)
     solvers.warm_up(method)
 
-    budget, cpu_start = Budget(float(time_limit)), time.process_time()
+    budget = Budget(float(time_limit))
 
     def run(task: Task, record: Record) -> None:
         solver.solve(task, params, int(seed), budget, record)
@@ -130,7 +129,7 @@ def solve(
         seed=int(seed),
         time_limit=float(time_limit) if math.isfinite(time_limit) else None,
         wall_seconds=budget.elapsed(),
-        cpu_seconds=time.process_time() - cpu_start,
+        cpu_seconds=budget.cpu_elapsed(),
         maximize=objective.maximize,
         unmatched_cost=objective.unmatched_cost,
         match=match,

@@ -1,7 +1,6 @@
 """The record of a run: what a solver has found so far, verified and in the user's terms."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -100,11 +99,11 @@ class Record:
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
         """Add the wall time of a block to a phase."""
-        start = time.perf_counter()
+        start = self._budget.elapsed()
         try:
             yield
         finally:
-            self.phases[name] = self.phases.get(name, 0.0) + time.perf_counter() - start
+            self.phases[name] = self.phases.get(name, 0.0) + self._budget.elapsed() - start
 
     def _safe(self, bound: float | Fraction) -> Fraction:
         """A solver's bound, less what its sums of pairs may have been rounded up by."""
