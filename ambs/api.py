@@ -11,6 +11,7 @@ from ambs import advice, most, solvers
 from ambs.budget import Budget
 from ambs.checks import check_integer, check_number
 from ambs.errors import InputError, NoSolutionError
+from ambs.instances.files import names_a_file, read_item_values
 from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.record import Record
@@ -60,7 +61,8 @@ def solve(
         `unmatched_cost` or else free.
     capacity
         How often items may be used: a dict by set of numbers or of numbers by item. What is not
-        named has 1, and at least one set must keep 1.
+        named has 1, and at least one set must keep 1. This and `unmatched_cost` may also be the
+        path of a ``set,item,value`` file.
     warm_start
         Rows of indices, or an earlier result. Nothing worse is returned.
     progress
@@ -86,6 +88,10 @@ def solve(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {progress!r}")
     problem = costs if isinstance(costs, Problem) else Problem(costs)
+    capacity, unmatched_cost = (
+        read_item_values(given, problem) if names_a_file(given) else given
+        for given in (capacity, unmatched_cost)
+    )
     objective = Objective(problem, maximize, unmatched_cost, match, min_size, capacity)
     start = None if warm_start is None else _checked_start(objective, warm_start)
     solvers.warm_up(method)

@@ -1,7 +1,8 @@
 """`load`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import BinaryIO
 
 from ambs import instances
 from ambs.instances import Instance
@@ -9,7 +10,7 @@ from ambs.instances.files.options import Options
 
 
 def load(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | BinaryIO,
     *,
     file_format: str | None = None,
     encoding: str | None = None,
@@ -19,18 +20,30 @@ def load(
     sheet: str | None = None,
     cost_column: str | int | None = None,
     label_columns: Sequence[str | int] | None = None,
+    size: int | None = None,
+    one_set: bool = False,
+    dummy: Hashable | None = None,
+    group: str | int | None = None,
+    on: str | int | Sequence[str | int] | None = None,
+    label: str | int | None = None,
+    exact: str | int | Sequence[str | int] | None = None,
+    max_distance: float | None = None,
+    metric: str | None = None,
 ) -> Instance:
-    """Load a benchmark instance, a generated instance, a file or a folder of pairwise tables.
+    """Load a benchmark instance, a generated instance, a file or a folder of pair tables.
 
-    A file's format is told from its content. Where that is ambiguous, the error names the
-    option that settles it.
+    A file's format is told from its content, and the problem's `reading` says what was read.
+    Where the content leaves a choice, the error names the option that settles it. An option that
+    does not apply to the file is an error.
 
     Parameters
     ----------
     source
-        A name such as ``bs_26_1``, ``3DA99N1`` or ``uniform_n30_s1_0to999``, or a path.
+        A name such as ``bs_26_1``, ``3DA99N1`` or ``uniform_n30_s1_0to999``; a path; or a file
+        that is open in binary mode.
     file_format
-        For a text file: ``aap``, ``grundel``, ``crama_spieksma``, ``plain`` or ``triples``.
+        ``triples`` for a list, ``pairs`` for pair tables, or the format of a cube: ``plain``,
+        ``sizes``, ``aap``, ``grundel`` or ``crama_spieksma``.
     encoding
         Such as ``cp1251``.
     separator
@@ -40,16 +53,22 @@ def load(
     header
         The line of a table's header, counted from 1; 0 if it has none.
     sheet
-        The name of a workbook's sheet.
+        The name of a workbook's sheet, or of an array in a .npz or .mat file.
     cost_column, label_columns
-        One column and three, by name or by number, counted from 1.
+        One column, and one for each set: by name or by number, counted from 1.
+    size
+        Make teams of this size from one square table, or from one list of pairs.
+    one_set
+        All the columns of a list name items of the same set.
+    dummy
+        The label in a list, or the index in a cube or an array, that means "no member".
+    group, on, label, exact, max_distance, metric
+        Read a table with one row for each item, as `Problem.from_points` does.
 
     Raises
     ------
     InputError
         The name is unknown, or the file cannot be read.
     """
-    options = Options(
-        file_format, encoding, separator, decimal, header, sheet, cost_column, label_columns
-    )
-    return instances.find(source, options)
+    options = {name: value for name, value in locals().items() if name != "source"}
+    return instances.find(source, Options(**options))

@@ -12,7 +12,7 @@ from ambs.cli import output, summary, terminal
 from ambs.errors import InputError, unknown
 from ambs.instances.files.options import Options
 
-_READING = tuple(field.name for field in dataclasses.fields(Options))
+_READING = tuple(field.name for field in dataclasses.fields(Options))[:8]
 _SOLVING = ("seed", "time_limit", "maximize", "unmatched_cost")
 _KEYS = ("instance", "solver", "threads", "format", "output", *_SOLVING, *_READING)
 

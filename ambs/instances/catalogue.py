@@ -38,7 +38,8 @@ def find(spelling: str, options: Options) -> Instance | None:
         optimum = int(BALAS_SALTZMAN[name]["optimum"])
         return Instance(of_cube(_balas_saltzman(name)), name, optimum=optimum)
     if path := _original(name):
-        return Instance(files.read(path, options), name, path=path)
+        contents, reading = files.read(path, str(path), options)
+        return Instance(contents, name, path=path, reading=reading)
     optimum = int(CRAMA_SPIEKSMA[name]["optimum"])
     return Instance(of_cube(_stand_in(name)), name, stand_in=True, optimum=optimum)
 

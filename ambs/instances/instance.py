@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ambs.problem import Problem
 from ambs.problem.contents import Contents
+from ambs.problem.reading import Reading
 
 
 class Instance(Problem):
@@ -28,12 +29,14 @@ class Instance(Problem):
         name: str,
         *,
         path: Path | None = None,
+        reading: Reading | None = None,
         stand_in: bool = False,
         optimum: int | None = None,
     ) -> None:
         super().__init__(contents)
         self.name = name
         self.path = path
+        self.reading = reading
         self.stand_in = stand_in
         self.optimum = optimum
 

@@ -10,6 +10,7 @@ from ambs.errors import InputError
 from ambs.problem import arrays, pairwise, rows, teams
 from ambs.problem.contents import Contents
 from ambs.problem.matrices import matrix
+from ambs.problem.reading import Reading
 from ambs.problem.sources import Source
 
 ONE_SET = "item"
@@ -58,7 +59,7 @@ class Problem:
         self.dummy: tuple[int, ...] | None = contents.dummy
         self.points: tuple[Floats, ...] | None = contents.points
         self.defaults: dict[str, Any] = dict(contents.defaults)
-        self.reading: Any = None
+        self.reading: Reading | None = None
 
     @staticmethod
     def from_pairwise(

@@ -33,13 +33,9 @@ class Reading:
         if self.header_line or self.label_columns:
             parts.append(f"header on line {self.header_line}" if self.header_line else "no header")
         if self.label_columns:
-            parts.append(f"labels in {', '.join(map(_column, self.label_columns))}")
+            parts.append(f"labels in columns {', '.join(map(repr, self.label_columns))}")
         if self.cost_column is not None:
-            parts.append(f"cost in {_column(self.cost_column)}")
+            parts.append(f"cost in column {self.cost_column!r}")
         if self.rows is not None:
             parts.append(f"{self.rows:,} row{'s' * (self.rows != 1)}")
         return "; ".join(parts)
-
-
-def _column(key: str | int) -> str:
-    return repr(key) if isinstance(key, str) else f"column {key}"

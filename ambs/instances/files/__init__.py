@@ -1,13 +1,42 @@
-"""The readers. Every error names the file and, where there is one, the line."""
+"""The readers. Every error names the file and, where there is one, the line.
 
+A file is opened into *parts*: a text, sheets or arrays. Several parts are pair tables. One part
+is a cube, a list, a pair table or a table of points, as its content and the options show.
+"""
+
+import dataclasses
 import os
+from collections.abc import Hashable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any, BinaryIO
 
+from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.instances.files import cubes, folder, grid, npy, sheets, text, triples
+from ambs.instances.files import (
+    arrays,
+    cube_or_list,
+    folder,
+    item_values,
+    lists,
+    matrices,
+    pairs,
+    parts,
+    points,
+)
+from ambs.instances.files.doubts import warn
+from ambs.instances.files.grid import Grid
 from ambs.instances.files.naming import naming
-from ambs.instances.files.options import Options
-from ambs.problem.contents import Contents, of_cube
+from ambs.instances.files.numbers import is_number
+from ambs.instances.files.options import CUBE_FORMATS, OF_COLUMNS, OF_POINTS, Options
+from ambs.instances.files.parts import Part
+from ambs.instances.files.sheets import Sheet
+from ambs.problem import Problem
+from ambs.problem.arrays import of_array, with_dummy
+from ambs.problem.contents import Contents
+from ambs.problem.reading import Reading
+
+Read = tuple[Contents, Reading]
 
 
 def expanded(path: str) -> Path:
@@ -15,36 +44,126 @@ def expanded(path: str) -> Path:
     return Path(path if os.path.lexists(path) else os.path.expanduser(path))  # noqa: PTH111
 
 
-def read(path: Path, options: Options) -> Contents:
-    """Read a file, in the format that its content shows, or a folder of pairwise tables."""
-    with naming(path):
-        if path.is_dir():
-            return folder.read(path, options)
-        if npy.is_npy(path):
-            return of_cube(npy.read(path, 3))
-        content = text.bytes_of(path)
-        if sheets.is_zip(content):
-            return triples.read(sheets.read(content, triples.WIDTH, options), options)
-        decoded = text.decode(content, options.encoding)
-        del content
-        if _holds_cube(decoded, options):
-            return cubes.read(decoded, options)
-        return triples.read(grid.split(decoded, triples.WIDTH, options), options)
+def read(source: Path | BinaryIO, name: str, options: Options) -> Read:
+    """Read a folder, a file or an open file. `name` is for messages."""
+    with naming(name):
+        if isinstance(source, Path) and source.is_dir():
+            return _read_folder(source, options)
+        found = parts.of_file(source, options)
+        parts.check_options(found, options)
+        return _read_file(found, Path(name).stem, options)
 
 
-def _holds_cube(decoded: str, options: Options) -> bool:
-    if options.file_format is not None:
-        return options.file_format != "triples"
-    if options.describes_table or cubes.start_of(decoded) is None:
-        return False
-    lines = [line for line in decoded[:10_000].split("\n")[:-1] if line.strip()] or [decoded]
-    # Rows of four numbers are a table if tabs part them, or if they stand under four names.
-    separator = None if lines[0].strip()[0].isalpha() else "\t"
-    if any(len(line.strip().split(separator)) != triples.WIDTH for line in lines):
-        return True
-    for name in cubes.formats_that_fit(decoded):
+def names_a_file(given: object) -> bool:
+    """Whether an argument is a path: any text but a number, which is left for its own error."""
+    return isinstance(given, os.PathLike) or (isinstance(given, str) and not is_number(given))
+
+
+def read_item_values(
+    path: str | os.PathLike[str], problem: Problem
+) -> dict[str, dict[Hashable, Any]]:
+    """Read a ``set,item,value`` file as the `capacity` or the `unmatched_cost` of a problem."""
+    file = expanded(os.fsdecode(path))
+    with naming(file):
+        found = parts.with_tables(parts.of_file(file, Options()), item_values.WIDTH - 1).values()
+        table, *others = [*filter(parts.holds_item_values, found)] or found
+        if others or not isinstance(table, str | Sheet):
+            raise InputError("expected one table, with the columns set, item and value")
+        return item_values.read(parts.grid(table, item_values.WIDTH, Options()), problem)
+
+
+def _read_folder(path: Path, options: Options) -> Read:
+    found: dict[str, Part] = {}
+    for file in folder.tables_in(path):
+        with naming(file.name):
+            held = parts.of_file(file, options)
+            tables = parts.with_tables(held, matrices.WIDTH)
+            if len(tables) > 1:
+                raise _several_sheets(tables)
+            found[file.name] = next(iter(tables.values()))
+    found = _without_item_values(found)
+    if not found:
+        raise folder.no_tables(path)
+    parts.check_options(found, options)
+    if not any(isinstance(part, Sheet) for part in found.values()):
+        options.refuse("a folder without workbooks", "sheet")
+    return _read_pairs(found, options) if len(found) > 1 else _read_named(found, options)
+
+
+def _read_file(found: Mapping[str, Part], stem: str, options: Options) -> Read:
+    """Sheets or arrays are pair tables if they all look so. Otherwise one must stand out."""
+    if list(found) == [""]:
+        options.refuse("a text or .npy file", "sheet")
+        return _read_one(stem, found[""], options)
+    tables = _without_item_values(parts.with_tables(found, matrices.WIDTH)) or found
+    paired = {name: each for name, each in tables.items() if parts.holds_pairs(each, options)}
+    width = matrices.WIDTH if _is_of_pairs(options) else lists.slots_of(options) + 1
+    wide = parts.with_tables(tables, 2 if options.given(*OF_POINTS) else width)
+    rivals = [name for name in wide if name not in paired and parts.has_numbers(tables[name])]
+    if len(paired) > 1 and not rivals and not options.given("size", *OF_POINTS):
+        for name in (name for name in tables if name not in paired):
+            warn(f"{name!r} holds no pair costs, and is skipped")
+        return _read_pairs(paired, options)
+    if len(wide) > 1:
+        raise _several_sheets(wide)
+    return _read_named(wide, options)
+
+
+def _read_named(found: Mapping[str, Part], options: Options) -> Read:
+    """Read the only table of a folder, a workbook or an archive, and say which it was."""
+    name, part = next(iter(found.items()))
+    contents, reading = _read_one(name, part, options)
+    return contents, dataclasses.replace(reading, tables=(name,))
+
+
+def _read_one(name: str, part: Part, options: Options) -> Read:
+    if _is_of_pairs(options):
+        return _read_pairs({name: part}, options)
+    if not isinstance(part, str | Sheet):
+        return _read_array(part, options)
+    if options.given(*OF_POINTS):
+        return points.read(parts.grid(part, 2, options), options)
+    is_table = options.file_format == "triples" or options.given("header", "one_set", *OF_COLUMNS)
+    if options.file_format in CUBE_FORMATS or not is_table:
+        text = part if isinstance(part, str) else part.as_text()
+        if cube := cube_or_list.read_cube(text, options):
+            return with_dummy(cube[0], options.dummy), cube[1]
+    return lists.read(parts.grid(part, lists.slots_of(options) + 1, options), options)
+
+
+def _read_array(array: Array, options: Options) -> Read:
+    options.allow_only("an array", "dummy", "sheet")
+    if arrays.is_list(array):
         raise InputError(
-            f"these numbers fit both the {name} format and a table of triples without a header; "
-            f"set file_format={name} or file_format=triples"
+            f"this NumPy or MATLAB array of shape {array.shape} looks like a list, and an array "
+            "file (.npy, .npz, .mat) must hold every cost; save a list as CSV or text "
+            "(numpy.savetxt), or if its rows and columns are two sets, set file_format=pairs"
         )
-    return False
+    return of_array(array, options.dummy), Reading("array")
+
+
+def _read_pairs(found: Mapping[str, Part], options: Options) -> Read:
+    tables: dict[str, Grid | Array] = {}
+    for name, part in found.items():
+        with naming(name) if len(found) > 1 else nullcontext():
+            tables[name] = (
+                parts.grid(part, matrices.WIDTH, options) if isinstance(part, str) else part
+            )
+    return pairs.read(tables, options)
+
+
+def _is_of_pairs(options: Options) -> bool:
+    return options.size is not None or options.file_format == "pairs"
+
+
+def _without_item_values(found: Mapping[str, Part]) -> dict[str, Part]:
+    kept = dict(found)
+    for name, part in found.items():
+        if parts.holds_item_values(part):
+            warn(f"{name} counts only if it is given as capacity= or unmatched_cost=")
+            del kept[name]
+    return kept
+
+
+def _several_sheets(found: Mapping[str, Part]) -> InputError:
+    return InputError(f"{list(found)} all hold tables; choose one with sheet=")

@@ -1,85 +1,68 @@
-"""A table as cells of text, and how delimited text is split into one."""
+"""Rows of cells, from delimited text or from a sheet, before anything is known of their meaning."""
 
-import csv
-import io
 import itertools
-import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+import numpy as np
+
+from ambs.arrays import Ints
 from ambs.errors import InputError
-from ambs.instances.files.options import Options
+from ambs.instances.files import numbers
+from ambs.instances.files.cells import Row
+from ambs.instances.files.column import Column
 
-_SEPARATORS = ("\t", ";", "|", ",")
-"""A comma comes last, since it may be a decimal mark."""
-
-_SAMPLE_ROWS = 100
-
-
-class Row(NamedTuple):
-    """A line's trimmed cells, up to the last that is not empty."""
-
-    line: int
-    cells: tuple[str, ...]
-
-    @property
-    def filled(self) -> int:
-        """The number of cells that are not empty."""
-        return len(self.cells) - self.cells.count("")
+HEAD = 200
+"""Titles and the header are looked for in so many rows."""
 
 
-class Grid(NamedTuple):
-    """The rows that are not empty, and the decimal mark that usually goes with their separator."""
+class Grid:
+    """The rows that are not empty.
 
-    rows: list[Row]
-    usual_decimal: str = "."
+    Attributes
+    ----------
+    kind
+        Such as ``comma-separated``.
+    marks
+        What is known of the decimal mark.
+    comments
+        The comments above the first row, split as rows are. The last may be the header.
+    may_lack_corner
+        Whether a header may be one name short, for a first column of row numbers.
+    """
 
+    kind: str
+    marks: numbers.Marks
+    comments: Sequence[Row] = ()
+    may_lack_corner = False
 
-def rows_of(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
-    """Trim the cells of numbered lines, and drop the empty lines."""
-    for line, given in lines:
-        joined = "".join(given)
-        cells = list(map(str.strip if joined.isascii() and "\0" not in joined else _trimmed, given))
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(line, tuple(cells))
+    def rows(self) -> Iterator[Row]:
+        """Every row."""
+        raise NotImplementedError
 
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows."""
+        return list(itertools.islice(self.rows(), HEAD))
 
-def split(text: str, width: int, options: Options) -> Grid:
-    """Split text into a table that has at least `width` columns."""
-    declared = re.match(r'"?sep=([,;|\t])"? *(?=\n)', text)
-    if declared:
-        text = text[declared.end() :]
-    separator = options.separator or (declared and declared[1]) or _separator(text, width)
-    separator = {"tab": "\t", "space": " "}.get(separator, separator)
-    return Grid(list(rows_of(_lines(text, separator))), "," if separator == ";" else ".")
+    def number_of(self, position: int) -> int:
+        """The number, from 1, of the column at a position in the rows."""
+        return position + 1
 
+    def columns(self, start: int, width: int) -> tuple[Ints, list[Column]]:
+        """The lines from line `start` on, and their first `width` columns."""
+        rows = [row for row in self.rows() if row.line >= start]
+        for row in rows:
+            if len(row.cells) > width:
+                self.check_surplus(row, width)
+        padded = (row.cells[:width] + ("",) * (width - len(row.cells)) for row in rows)
+        columns = [Column.of_cells(cells) for cells in zip(*padded, strict=True)]
+        return np.array([row.line for row in rows]), columns
 
-def _trimmed(cell: str) -> str:
-    cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip("\ufeff\u200b")
-    return cell.strip().rstrip("\0")
-
-
-def _lines(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
-
-
-def _separator(text: str, width: int) -> str:
-    """The first separator that makes about as many wide enough rows as any other does."""
-    counts = {}
-    for separator in _SEPARATORS:
-        sample = itertools.islice(rows_of(_lines(text[:100_000], separator)), _SAMPLE_ROWS)
-        counts[separator] = sum(len(row.cells) >= width for row in sample)
-    most = max(counts.values())
-    if most == 0:
-        return next((separator for separator in _SEPARATORS if separator in text), " ")
-    return next(separator for separator, count in counts.items() if 2 * count >= most)
+    def check_surplus(self, row: Row, width: int) -> None:
+        """Refuse cells beyond the table, unless an empty cell sets them apart as a side note."""
+        if row.cells[width]:
+            raise InputError(
+                f"line {row.line}: {len(row.cells)} cells, where the table has {width}; "
+                "a cell that holds the separator needs quotation marks"
+            )

@@ -1,54 +1,212 @@
-"""A table of pair costs, with or without labels on its rows and columns."""
+"""One table of pair costs: with labels on its rows and columns, with none, or in long form."""
 
-from collections import Counter
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.instances.files import numbers
-from ambs.instances.files.grid import Grid, Row
-from ambs.instances.files.options import Options
-from ambs.problem.pairwise import Matrix
+from ambs.instances.files import header, labels, lists, numbers, totals
+from ambs.instances.files.cells import Row
+from ambs.instances.files.grid import Grid
+from ambs.instances.files.options import OF_COLUMNS, Options
+from ambs.problem.columns import names_a_cost
+from ambs.problem.costs import check_size
+from ambs.problem.labels import positions
+from ambs.problem.matrices import Matrix, of_pairs
+from ambs.problem.reading import Reading
 
 WIDTH = 2
 
 
-def read(name: str, grid: Grid, options: Options) -> Matrix:
+class PairTable(NamedTuple):
+    """A matrix and how it was read. `suspicion` says what may be wrong, should it fit no other."""
+
+    matrix: Matrix
+    reading: Reading
+    unit: str = ""
+    suspicion: str = ""
+
+
+def holds_pairs(grid: Grid, options: Options) -> bool:
+    """Whether a table is of pairs in either form, and not a list of tuples or a page of notes."""
+    rows = [[*filter(None, row.cells)] for row in grid.head if row.filled > 1]
+    if options.label_columns or not rows:
+        return len(options.label_columns or ()) == 2
+    if is_long(grid, options):
+        return len(rows[-1]) <= 3 + (not grid.head[0].cells[0]) and _is_cost(rows[-1][-1])
+    is_named = len(rows[0]) > 3 and sum(map(names_a_cost, rows[0][1:])) == 1
+    return all(map(_is_cost, rows[-1][1:])) and not is_named
+
+
+def is_long(grid: Grid, options: Options) -> bool:
+    """Whether a table has a row for each pair, as ``a,b,cost`` has."""
+    rows = [row.cells for row in grid.head if row.filled >= 3]
+    if options.given(*OF_COLUMNS) or not rows:
+        return bool(rows)
+    if not rows[0][0] and len(rows[-1]) > 3:  # Row numbers come first.
+        rows = [cells[1:] for cells in rows]
+    names, *data = rows
+    if len(rows[-1]) > 3:
+        is_text = [cells for cells in data if not _is_cost(cells[1])]
+        return header.is_wordy(names) and names_a_cost(names[-1]) and 2 * len(is_text) > len(data)
+    if not names[0] or len(names) != 3:
+        return False
+    if data and header.is_wordy(names[:2]):
+        if names_a_cost(names[2]) and not names_a_cost(names[1]):
+            return True
+        if len({cells[0] for cells in data}) < len(data):
+            return True
+    return 2 * sum(not _is_cost(cells[1]) for cells in data or rows) > len(data)
+
+
+def may_be_long(grid: Grid) -> bool:
+    """Whether bare numbers could be two item numbers and a cost, in more rows than columns."""
+    rows = [row.cells for row in grid.head]
+    pairs = {cells[:2] for cells in rows if len(cells) == 3}
+    are_whole = all(numbers.rough_value(cell).is_integer() for pair in pairs for cell in pair)
+    return len(pairs) == len(rows) > 3 and are_whole and len({one for one, _ in pairs}) < len(rows)
+
+
+def read_long(name: str, grid: Grid, options: Options) -> PairTable:
+    """Read the allowed pairs."""
+    if len(options.label_columns or "ij") != 2:
+        raise InputError("label_columns must name two columns of a table of pairs")
+    found = lists.records(grid, options, 2)
+    one, other, cost = found.table.columns
+    rows, columns = found.labels
+    matrix = of_pairs(name, rows, columns, found.costs, (one.name or None, other.name or None))
+    return PairTable(matrix, found.reading(f"list of pairs, {grid.kind}"), cost.unit)
+
+
+def read(name: str, grid: Grid, options: Options) -> PairTable:
     """Read the table below any title. It has labels unless its corner is a number."""
-    if not grid.rows:
+    rows = _without_margin(list(grid.rows()))
+    if not rows:
         raise InputError("the table is empty")
-    width = Counter(len(row.cells) for row in grid.rows[::-1]).most_common(1)[0][0]
-    first, *rows = grid.rows[_start(grid.rows, width, options.header) :]
-    is_bare = len(first.cells) == width and numbers.is_number(first.cells[0])
-    if is_bare if options.header is None else options.header == 0:
-        rows, labels = [first, *rows], None
-    elif not rows:
-        raise InputError(f"line {first.line}: the table has a header but no rows")
+    if options.header:
+        header.at_line(grid, options.header)
+        rows = [row for row in (*grid.comments, *rows) if row.line >= options.header]
+    first, *rest = rows if options.header else rows[_start(rows) :]
+    if _is_bare(first, rest) if options.header is None else options.header == 0:
+        body, names, suspicion = [first, *rest], None, _counts(first.cells, 0)
+        width = max(len(row.cells) for row in body)
     else:
-        # R leaves out the corner.
-        has_corner = not first.cells[0] or len(first.cells) != width - 1
-        labels = ([row.cells[0] for row in rows], first.cells[has_corner:])
-        lines = [row.line for row in rows] + [first.line] * len(labels[1])
-        for line, label in zip(lines, [*labels[0], *labels[1]], strict=True):
-            if not label:
-                raise InputError(f"line {line}: a label is missing")
-        rows, width = [Row(row.line, row.cells[1:]) for row in rows], len(labels[1])
-    for row in rows:
-        if len(row.cells) != width:
-            raise InputError(f"line {row.line}: {len(row.cells)} costs for {width} columns")
-    cells = [cell for row in rows for cell in row.cells]
-    costs = numbers.parse(
-        cells, lambda at: rows[at // width].line, options.decimal, grid.usual_decimal
+        names = _labels(first, rest)
+        body, width = [Row(row.line, row.cells[1:]) for row in rest], len(names[1])
+        suspicion = bool(first.cells[0]) and all(map(numbers.is_number, names[0]))
+    cells = _cells(body, width) if options.size is None else _mirrored(body, width, names)
+    costs: Array = numbers.parse(cells, lambda at: body[at // width].line, grid.marks)
+    costs = costs.reshape(len(body), width)
+    kept = totals.margins(name, costs, names)
+    matrix = Matrix(name, costs[kept], names and (names[0][kept[0]], names[1][kept[1]]))
+    line = first.line if names else None
+    reading = Reading(f"pair table, {grid.kind}", line, rows=len(matrix.costs))
+    advice = (
+        f"line {first.line} of {name} seems to label the columns, but the row labels are missing: "
+        "save the table with both, or with neither"
     )
-    return Matrix(name, costs.reshape(len(rows), width), labels)
+    return PairTable(matrix, reading, numbers.unit_of(cells), advice * suspicion)
 
 
-def _start(rows: list[Row], width: int, header_line: int | None) -> int:
-    if header_line:
-        return next((at for at, row in enumerate(rows) if row.line >= header_line), len(rows) - 1)
-    # Of several rows of words above the numbers, the last is the header.
-    for at, row in enumerate(rows):
+def _is_cost(cell: str) -> bool:
+    return numbers.is_quantity(cell) or numbers.is_no_value(cell)
+
+
+def _without_margin(rows: list[Row]) -> list[Row]:
+    """Drop the empty columns on the left, in which only a title may stand."""
+    wide = [row for row in rows if row.filled > 1] or rows
+    margin = min((next(at for at, cell in enumerate(row.cells) if cell) for row in wide), default=0)
+    return [Row(line, cells[margin:]) for line, cells in rows if cells[margin:]] if margin else rows
+
+
+def _start(rows: list[Row]) -> int:
+    """Of several rows of words above the numbers, the last is the header."""
+    width = int(np.median([len(row.cells) for row in rows]) + 0.5)
+    for at, (row, below) in enumerate(itertools.zip_longest(rows, rows[1:])):
         is_wide = len(row.cells) >= width or row.filled >= max(width - 1, 2)
-        following = rows[at + 1].cells[1:] if at + 1 < len(rows) else []
-        is_title = bool(row.cells[0]) and at + 1 < len(rows) and not rows[at + 1].cells[0]
-        if is_wide and not is_title and (not following or any(map(numbers.is_number, following))):
+        following = below.cells[1:] if below else ()
+        is_title = bool(row.cells[0]) and below is not None and not below.cells[0]
+        if (
+            is_wide
+            and not is_title
+            and (not following or any(map(_is_cost, filter(None, following))))
+        ):
             return at
     return 0
+
+
+def _is_bare(first: Row, rest: list[Row]) -> bool:
+    """Whether a table has no labels. Asks if its first row and column may number the others."""
+    is_short = bool(rest) and all(len(row.cells) == len(first.cells) + 1 for row in rest)
+    if is_short or not numbers.is_quantity(first.cells[0]):
+        return False
+    across, down = first.cells[1:], [row.cells[0] for row in rest]
+    if header.is_wordy(across[:1]) and header.is_wordy(down[:1]) and across and down:
+        return _is_cost(across[0]) or _is_cost(down[0])
+    inner = itertools.chain.from_iterable(row.cells[1:] for row in rest[:10])
+    are_amounts = any(
+        not numbers.rough_value(cell).is_integer() for cell in inner if "n" not in cell
+    )
+    if all(_counts(side) or (are_amounts and _rises(side)) for side in (across, down)):
+        raise header.undecided(first, "a header (with labels in the first column)", "costs")
+    return True
+
+
+def _counts(cells: Sequence[str], start: int | None = None) -> bool:
+    """Whether three or more cells count up one by one."""
+    values = np.array([*map(numbers.rough_value, cells)])
+    return (
+        _rises(cells)
+        and len(cells) > 2
+        and start in (None, values[0])
+        and bool(np.ptp(values) == len(cells) - 1)
+    )
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    values = [*map(numbers.rough_value, cells)]
+    are_whole = len(cells) > 1 and all(map(float.is_integer, values))
+    return are_whole and all(one < other for one, other in itertools.pairwise(values))
+
+
+def _labels(first: Row, rows: list[Row]) -> tuple[list[str], list[str]]:
+    if not rows:
+        raise InputError(f"line {first.line}: the table has a header but no rows")
+    # R leaves out the corner.
+    has_corner = not first.cells[0] or len(first.cells) != max(len(row.cells) for row in rows) - 1
+    if len(first.cells) == has_corner:
+        raise InputError(f"line {first.line}: the table has no column of costs")
+    starts = [row.cells[0] for row in rows]
+    return (
+        labels.checked(starts, lambda at: f"line {rows[at].line}", "the first column"),
+        labels.checked(first.cells[has_corner:], lambda _: f"line {first.line}", "the header"),
+    )
+
+
+def _cells(rows: list[Row], width: int) -> list[str]:
+    for row in rows:
+        if len(row.cells) != width:
+            missing = f": a cost is missing; {numbers.FORBID}" * (len(row.cells) < width)
+            raise InputError(
+                f"line {row.line}: {len(row.cells)} costs for {width} columns{missing}"
+            )
+    return [cell for row in rows for cell in row.cells]
+
+
+def _mirrored(rows: list[Row], width: int, names: tuple[list[str], ...] | None) -> list[str]:
+    """The cells of one set's table, which may leave out its diagonal and one of its triangles."""
+    check_size((len(rows), width))
+    padded = [Row(line, cells + ("",) * (width - len(cells))) for line, cells in rows]
+    cells = _cells(padded, width)
+    if len(rows) != width or (names and set(names[0]) != set(names[1])):
+        return cells
+    column_of = [*map(positions(names[1]).__getitem__, names[0])] if names else range(width)
+    some = next((cell for cell in cells if numbers.is_quantity(cell)), "")
+    for row, other in itertools.product(range(width), repeat=2):
+        at = row * width + column_of[other]
+        if not cells[at] or (row == other and numbers.is_no_value(cells[at])):
+            cells[at] = some if row == other else cells[other * width + column_of[row]]
+    return cells

@@ -1,12 +1,22 @@
-"""The options that settle what a file's content leaves open."""
+"""The options that say what a file holds, or settle what its content leaves open."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+from typing import TypeAlias
 
-from ambs.checks import check_integer
+from ambs.checks import check_flag, check_integer
 from ambs.errors import InputError, unknown
 
-FORMATS = ("aap", "grundel", "crama_spieksma", "plain", "triples")
+CUBE_FORMATS = ("aap", "grundel", "crama_spieksma", "plain", "sizes")
+FORMATS = (*CUBE_FORMATS, "triples", "pairs")
+
+Key: TypeAlias = str | int
+"""A column's name, or its number from 1."""
+
+OF_TEXT = ("encoding", "separator")
+OF_CELLS = ("decimal", "header", *OF_TEXT, "sheet")
+OF_COLUMNS = ("cost_column", "label_columns")
+OF_POINTS = ("group", "on", "label", "exact", "max_distance", "metric")
 
 
 @dataclass(frozen=True)
@@ -19,8 +29,17 @@ class Options:
     decimal: str | None = None
     header: int | None = None
     sheet: str | None = None
-    cost_column: str | int | None = None
-    label_columns: Sequence[str | int] | None = None
+    cost_column: Key | None = None
+    label_columns: Sequence[Key] | None = None
+    size: int | None = None
+    one_set: bool = False
+    dummy: Hashable | None = None
+    group: Key | None = None
+    on: Key | Sequence[Key] | None = None
+    label: Key | None = None
+    exact: Key | Sequence[Key] | None = None
+    max_distance: float | None = None
+    metric: str | None = None
 
     def __post_init__(self) -> None:
         if self.file_format not in (None, *FORMATS):
@@ -36,11 +55,23 @@ class Options:
             raise InputError(f"decimal must be . or , not {self.decimal!r}")
         if self.header is not None:
             check_integer("header (its line, or 0 for none)", self.header, least=0)
+        if self.size is not None:
+            check_integer("size", self.size, least=2)
+        check_flag("one_set", self.one_set)
         chosen = self.label_columns
-        if chosen is not None and (not isinstance(chosen, list | tuple) or len(chosen) != 3):
-            raise InputError(f"label_columns must be a list of three columns, not {chosen!r}")
+        if chosen is not None and (not isinstance(chosen, list | tuple) or len(chosen) < 2):
+            raise InputError(f"label_columns must be a list of two or more columns, not {chosen!r}")
 
-    @property
-    def describes_table(self) -> bool:
-        """Whether an option that only a table has is set."""
-        return any(o is not None for o in (self.header, self.cost_column, self.label_columns))
+    def given(self, *names: str) -> list[str]:
+        """Those of some options that are set."""
+        values = {name: getattr(self, name) for name in names}
+        return [name for name, value in values.items() if value is not None and value is not False]
+
+    def refuse(self, what: str, *names: str) -> None:
+        """Refuse options that do not apply, since to ignore one is to solve another problem."""
+        for name in self.given(*names):
+            raise InputError(f"{name}={getattr(self, name)} does not apply to {what}")
+
+    def allow_only(self, what: str, *names: str) -> None:
+        """Refuse every other option."""
+        self.refuse(what, *(field.name for field in fields(self) if field.name not in names))

@@ -1,62 +1,140 @@
-"""Excel workbooks, read as the text that their cells show."""
+"""Excel workbooks. Only the cells that are stored are visited, however far apart they lie."""
 
+import bisect
 import datetime
 import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
-from ambs.errors import InputError, unknown
-from ambs.instances.files.grid import Grid, Row, rows_of
-from ambs.instances.files.options import Options
-from ambs.instances.files.text import check_bytes
+from ambs.errors import InputError
+from ambs.instances.files import numbers
+from ambs.instances.files.cells import Fault, Numeral, Row, trimmed
+from ambs.instances.files.grid import Grid
+
+_Cells = dict[int, dict[int, str]]
+"""By line, then by column."""
+
+_MOST_EMPTY_CELLS = 10_000_000
+_LAST_LINE = 2**20
 
 
-def is_zip(content: bytes) -> bool:
-    """Whether the content starts as a workbook does."""
-    return content.startswith(b"PK\x03\x04")
+class Sheet(Grid):
+    """A sheet's rows. A run of empty columns is held as one."""
+
+    kind = "xlsx"
+
+    def __init__(self, cells: _Cells, decimal: str | None) -> None:
+        self.marks = numbers.Marks(decimal)
+        self._cells = cells
+        used = {column for row in cells.values() for column in row}
+        self._numbers = sorted(used | {column - 1 for column in used if column > 1})
+
+    def rows(self) -> Iterator[Row]:
+        """Every row."""
+        widths = {line: bisect.bisect(self._numbers, max(row)) for line, row in self._cells.items()}
+        if sum(widths.values()) - sum(map(len, self._cells.values())) > _MOST_EMPTY_CELLS:
+            raise InputError("its cells lie too far apart to be a table")
+        for line, row in sorted(self._cells.items()):
+            yield Row(line, tuple(row.get(column, "") for column in self._numbers[: widths[line]]))
+
+    def as_text(self) -> str:
+        """Its cells as lines, if a cube's size line is near the top; otherwise nothing."""
+        tops = [[*filter(None, row.cells)] for row in self.head[:5]]
+        if not any(len(cells) <= 3 and all(map(str.isdecimal, cells)) for cells in tops):
+            return ""
+        rows = {row.line: "\t".join(row.cells) for row in self.rows()}
+        return "\n".join(rows.get(line, "") for line in range(1, min(max(rows), _LAST_LINE) + 1))
+
+    def number_of(self, position: int) -> int:
+        """The number, from 1, of the column at a position in the rows."""
+        return self._numbers[position]
+
+    def check_surplus(self, row: Row, width: int) -> None:
+        """Refuse a number that adjoins the table. Anything else beside it is a side note."""
+        if isinstance(row.cells[width], Numeral):
+            raise InputError(
+                f"line {row.line}: a stray number, {row.cells[width]}, stands beside the table in "
+                f"column {self.number_of(width)}; give that column a name, or clear it"
+            )
 
 
-def read(content: bytes, width: int, options: Options) -> Grid:
-    """Read the named sheet, or the only one that has a table of at least `width` columns."""
-    sheets = _sheets(content)
-    if options.sheet is not None:
-        if str(options.sheet) not in sheets:
-            raise unknown("sheet", options.sheet, sheets)
-        return Grid(sheets[str(options.sheet)])
-    tables = [name for name, rows in sheets.items() if any(row.filled >= width for row in rows)]
-    if len(tables) > 1:
-        raise InputError(f"the sheets {tables} all hold tables; choose one with sheet=")
-    return Grid(sheets[tables[0]] if tables else [])
-
-
-def _sheets(content: bytes) -> dict[str, list[Row]]:
+def read(content: bytes, decimal: str | None) -> dict[str, Sheet]:
+    """The sheets by name."""
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_bytes(sum(member.file_size for member in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return {sheet.title: _rows(sheet) for sheet in book.worksheets}
-    except InputError:
-        raise
+            is_stale = _asks_to_be_recalculated(content)
+            return {each.title: Sheet(_cells(each, is_stale), decimal) for each in book.worksheets}
     except Exception as error:  # A damaged archive fails in zipfile, zlib, XML or openpyxl.
         raise InputError(f"it is a zip file, but not a readable xlsx workbook: {error!r}") from None
 
 
-def _rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # The stated size can be wrong.
-    return list(rows_of((line, [*map(_shown, cells)]) for line, cells in enumerate(sheet.rows, 1)))
+def _asks_to_be_recalculated(content: bytes) -> bool:
+    """Libraries that cannot calculate set this flag. openpyxl reports it even if it is absent."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
+    return any(re.search(rb"""fullCalcOnLoad=["'](1|true)""", part) for part in parts)
+
+
+def _cells(sheet: Any, is_stale: bool) -> _Cells:
+    # The public iterators pad each row to its last styled cell, and hide formulas and merged cells.
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            cell = ReadOnlyCell(sheet, **super().parse_cell(element))
+            if element.find(FORMULA_TAG) is not None:
+                saved = element.findtext(VALUE_TAG) or ""
+                if (not saved and element.get("t") != "str") or (is_stale and saved in ("", "0")):
+                    return cell.column, _uncalculated(cell.coordinate, saved)
+            return cell.column, _shown(cell)
+
+    book, cells = sheet.parent, {}
+    with sheet._get_source() as source:
+        formats = book._date_formats, book._timedelta_formats
+        parser = Parser(source, sheet._shared_strings, True, book.epoch, *formats)
+        for line, row in parser.parse():
+            if filled := {column: cell for column, cell in row if cell}:
+                cells[line] = filled
+    _fill_down(cells, parser.merged_cells.mergeCell if parser.merged_cells else ())
+    return cells
+
+
+def _uncalculated(place: str, saved: str) -> Fault:
+    cause = "has no saved value"
+    if saved:
+        cause = "was never calculated: the workbook asks to be recalculated, so its 0 is no value"
+    return Fault(f"the formula in {place} {cause}; open the workbook in a spreadsheet, and save it")
 
 
 def _shown(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if cell.data_type == "e":
+        return Fault(f"the cell {cell.coordinate} holds the error {value}")
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
+    if cell.data_type != "n":
+        return trimmed([str(value)])[0]
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))
-    return str(value)
+        return Numeral(str(value).zfill(len(cell.number_format)))
+    return Numeral(value)
+
+
+def _fill_down(cells: _Cells, merged: Any) -> None:
+    """A cell that is merged with those below it counts in each of their rows."""
+    lines = sorted(cells)
+    for area in merged:
+        if value := cells.get(area.min_row, {}).get(area.min_col):
+            below = range(bisect.bisect(lines, area.min_row), bisect.bisect(lines, area.max_row))
+            for row in (cells[lines[at]] for at in below):
+                if area.min_col in row:
+                    break
+                row[area.min_col] = value

@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 from ambs.errors import InputError
 from ambs.problem.costs import size_limit
@@ -15,11 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_FOREIGN = {
-    b"\x1f\x8b": "it is compressed; unpack it first",
-    b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file; save it as xlsx or CSV",
-    b"%PDF-": "it is a PDF, not a table",
-}
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]{2,}")
 _WESTERN_SIGNS = "\xa0€£«»“”„‘’–—…°²³×"  # noqa: RUF001
@@ -34,19 +30,25 @@ def check_bytes(count: int) -> None:
         )
 
 
-def bytes_of(path: Path) -> bytes:
-    """Read an ordinary file or a pipe."""
-    if path.is_char_device() or path.is_block_device():
-        raise InputError("it is a device, not a file")
-    check_bytes(path.stat().st_size)
-    return path.read_bytes()
+def bytes_of(source: Path | BinaryIO) -> bytes:
+    """Read an ordinary file, a pipe or an open file, up to the size limit."""
+    if isinstance(source, Path):
+        if source.is_char_device() or source.is_block_device():
+            raise InputError("it is a device, not a file")
+        check_bytes(source.stat().st_size)
+        return source.read_bytes()
+    blocks: list[bytes] = []
+    count = 0
+    while block := source.read(1 << 24):
+        if not isinstance(block, bytes):
+            raise InputError("an open file must be in binary mode, as from open(path, 'rb')")
+        check_bytes(count := count + len(block))
+        blocks.append(block)
+    return b"".join(blocks)
 
 
 def decode(content: bytes, encoding: str | None) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, unless another encoding is named."""
-    for magic, cause in _FOREIGN.items():
-        if content.startswith(magic):
-            raise InputError(cause)
     encoding = encoding or _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -59,11 +61,13 @@ def decode(content: bytes, encoding: str | None) -> str:
                 "name its encoding, as in encoding=cp1251"
             ) from None
     if _CONTROL.search(text, 0, 10_000):
-        raise InputError("it is not text, a .npy array or an xlsx workbook")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    if text.lstrip().startswith("```"):
+        raise InputError("it is not text, an xlsx workbook or an array")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if text[:1000].lstrip().startswith("```"):
         text = re.sub(r"(?m)^```\w* *$", "", text)
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     return text
 

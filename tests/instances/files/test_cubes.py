@@ -109,7 +109,7 @@ def test_npy_in_any_order_under_any_name(saved):
         (as_npy(CUBE)[:-1], "truncated"),
         (as_npy(CUBE) + b"0", "surplus"),
         (as_npy(CUBE)[:30], "damaged"),
-        (as_npy(CUBE[0]), "3 dimensions"),
+        (as_npy(CUBE[0, 0]), "2 to 8 dimensions"),
         (as_npy(CUBE).replace(b"(4, 4, 4), }" + b" " * 9, b"(9999, 9999, 9999), }"), "size limit"),
         (b"", "empty"),
         (b"\x1f\x8b\x08", "compressed"),

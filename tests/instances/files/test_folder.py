@@ -47,7 +47,7 @@ def test_tables_that_nothing_tells_apart_are_refused(tmp_path):
 def test_faults_name_their_file(tmp_path):
     frame(IJ, "a", "b").to_csv(tmp_path / "ab.csv")
     frame(IK, "a", "c").to_csv(tmp_path / "ac.csv")
-    with pytest.raises(ambs.InputError, match="three pairwise tables; found 2"):
+    with pytest.warns(UserWarning, match="no table joins b and c"):
         ambs.load(tmp_path)
     text = frame(JK, "b", "c").to_csv()
     for broken, cause in (

@@ -1,0 +1,138 @@
+"""Delimited text: its separator, its quotation marks and its rows."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from ambs.arrays import Ints
+from ambs.errors import InputError
+from ambs.instances.files import bulk, comments, numbers
+from ambs.instances.files.cells import Row, rows_of
+from ambs.instances.files.column import Column
+from ambs.instances.files.grid import Grid
+from ambs.instances.files.options import Options
+
+_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
+_SEPARATORS = "\t;|,"
+"""A comma comes last, since it may be a decimal mark."""
+
+_SAMPLE_ROWS = 100
+_LONGEST_LINE = 2_000_000
+"""Room for a pair table of 80,000 columns. Splitting a longer line could take gigabytes."""
+
+
+class Delimited(Grid):
+    """Text as a table that is expected to have at least `width` columns."""
+
+    def __init__(self, text: str, width: int, options: Options) -> None:
+        _check_lines(text)
+        declared = re.match(r'"?sep=([,;|\t])"? *(?=\n)', text)
+        if declared:
+            text = text[declared.end() :]
+        separator = options.separator or (declared and declared[1]) or _separator(text, width)
+        self.separator = separator = {"tab": "\t", "space": " "}.get(separator, separator)
+        if separator == " " and "\t" in text:
+            text = text.replace("\t", " ")
+        self.text, above = comments.strip(text, separator)
+        self.comments = list(rows_of((at, comments.split(each, separator)) for at, each in above))
+        self.kind = f"{_NAMES[separator]}-separated"
+        # Between commas, a surplus cell may be the end of an unquoted 1,5. R quotes its names.
+        self.may_lack_corner = separator != "," or self.text.startswith('"')
+        # Those who write 1.234 for a thousand part their cells with neither commas nor spaces.
+        usual = "," if separator == ";" else "."
+        self.marks = numbers.Marks(options.decimal, usual, is_sure=separator in ", ")
+
+    def rows(self) -> Iterator[Row]:
+        """Every row."""
+        return rows_of(_split(self.text, self.separator))
+
+    def columns(self, start: int, width: int) -> tuple[Ints, list[Column]]:
+        """The lines from line `start` on, and their first `width` columns."""
+        head = [row for row in self.head if row.line >= start]
+        quickly = bulk.columns(self.text, self.separator, head, width)
+        return quickly or super().columns(start, width)
+
+
+def _check_lines(text: str) -> None:
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if text.find("\n", start, start + _LONGEST_LINE) < 0:
+            line = text.count("\n", 0, start) + 1
+            raise InputError(
+                f"line {line}: over {_LONGEST_LINE:,} characters, too long for a table"
+            )
+
+
+def _lines(text: str, padding: str) -> Iterator[str]:
+    """The lines without their padding, a block at a time, so that the first ones cost little."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 100_000) + 1 or len(text)
+        for line in io.StringIO(text[start:end]):
+            yield line.rstrip(f"{padding}\n") + "\n" if padding * 50 in line else line
+        start = end
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
+    line, width, has_quotes = 1, 0, '"' in text
+    try:
+        for cells in reader:
+            if has_quotes and any(_swallows(cell, separator, width) for cell in cells):
+                raise InputError(
+                    f'line {line}: a lone quotation mark (") joins this cell to the next ones; '
+                    "close it, or if it stands for the value above, write that out"
+                )
+            yield line, cells
+            line, width = reader.line_num + 1, len(cells) or width
+    except csv.Error as error:
+        raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
+
+
+def _swallows(cell: str, separator: str, width: int) -> bool:
+    """Whether a quoted cell is really other cells: it starts at a separator, or holds a row."""
+    if "\n" not in cell:
+        return cell == separator != " "
+    if cell.startswith((separator, "\n")):
+        return separator != " " or cell.count(" ") >= width - 1
+    ends = [line.rpartition(separator) for line in cell.split("\n")[:-1]]
+    return any(found and numbers.is_number(last.strip()) for _, found, last in ends) and (
+        cell.count(separator) >= width - 1 or cell.endswith("\n")
+    )
+
+
+def _separator(text: str, width: int) -> str:
+    """The first separator that makes about as many wide enough rows as any other does."""
+    lines = [line for line in text[:100_000].split("\n") if line.strip()][: 10 * _SAMPLE_ROWS]
+    live = [line for line in lines if not line.lstrip().startswith("#")]
+    lines = (live if len(live) > 1 else lines)[:_SAMPLE_ROWS]
+    counts = {separator: _wide_rows(lines, separator, width) for separator in _SEPARATORS}
+    spaced = sum(_is_spaced(line, width) for line in lines)
+    most = max(counts.values())
+    if 2 * most < spaced or (spaced and width < 3 and 2 * sum(map(_is_bare, lines)) > len(lines)):
+        return " "
+    if most == 0:
+        return next((each for each in _SEPARATORS if any(each in line for line in lines)), " ")
+    return next(separator for separator, count in counts.items() if 2 * count >= most)
+
+
+def _wide_rows(lines: list[str], separator: str, width: int) -> int:
+    rows = rows_of(zip(itertools.count(), (comments.split(line, separator) for line in lines)))
+    return sum(len(row.cells) >= width for row in rows)
+
+
+def _is_spaced(line: str, width: int) -> bool:
+    """Whether spaces part a row with a number, in which any other separator is a decimal comma."""
+    words = re.sub(r'"[^"]*"', "quoted", line).split()
+    is_number = list(map(numbers.is_number, words))
+    marked = (re.search("[,;|]", word) for word in words)
+    if "\t" in line.strip():
+        return len(words) >= width and all(is_number)
+    is_clean = all(number or not mark for number, mark in zip(is_number, marked, strict=True))
+    return len(words) >= width and any(is_number) and is_clean
+
+
+def _is_bare(line: str) -> bool:
+    """Whether decimal commas, with spaces between the numbers, pass for separators."""
+    return "\t" not in line and re.search(r"\d,\d+ +-?\d+,\d", line) is not None

@@ -1,0 +1,85 @@
+"""Pair tables, from the files of a folder, the sheets of a workbook or the arrays of an archive."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import PurePath
+
+from ambs.arrays import Array
+from ambs.errors import InputError
+from ambs.instances.files import matrices, sets
+from ambs.instances.files.doubts import warn
+from ambs.instances.files.grid import Grid
+from ambs.instances.files.matrices import PairTable
+from ambs.instances.files.naming import naming
+from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, Options
+from ambs.problem import pairwise, teams
+from ambs.problem.contents import Contents, axis_names, plain_axes
+from ambs.problem.matrices import matrix
+from ambs.problem.reading import Reading
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
+
+
+def read(parts: Mapping[str, Grid | Array], options: Options) -> tuple[Contents, Reading]:
+    """Read the tables of any number of sets, or with `size` the one table of one set."""
+    lone = ["size", "one_set"] if len(parts) == 1 and options.size else []
+    options.allow_only("pair tables", "file_format", *lone, *OF_CELLS, *OF_COLUMNS)
+    if options.file_format not in (None, "pairs"):
+        options.refuse("pair tables", "file_format")
+    grids = [part for part in parts.values() if isinstance(part, Grid)]
+    # Bare tables of three columns and more rows cannot all fit together, nor be square.
+    are_long = len(grids) == len(parts) and all(map(matrices.may_be_long, grids))
+    are_long = are_long and (len(parts) > 2 or options.size is not None)
+    tables = []
+    for name, part in parts.items():
+        with naming(name) if len(parts) > 1 else nullcontext():
+            tables.append(_table(name, part, options, are_long))
+    with _suspecting(tables):
+        if options.size is not None:
+            return teams.of_matrix(tables[0].matrix, options.size), tables[0].reading
+        contents = _joined(tables)
+    if len(tables) == 1:
+        return contents, tables[0].reading
+    rows = sum(table.reading.rows or 0 for table in tables)
+    shared = {dataclasses.replace(table.reading, rows=rows) for table in tables}
+    reading = shared.pop() if len(shared) == 1 else Reading("", rows=rows)
+    return contents, dataclasses.replace(reading, format="pair tables", tables=tuple(parts))
+
+
+def _table(name: str, part: Grid | Array, options: Options, is_long: bool) -> PairTable:
+    if not isinstance(part, Grid):
+        checked = matrix("the array", part, allow_nan=options.size is not None)
+        return PairTable(checked._replace(name=name), Reading("pair table, array", rows=len(part)))
+    is_long = is_long or matrices.is_long(part, options)
+    return (matrices.read_long if is_long else matrices.read)(name, part, options)
+
+
+def _joined(tables: Sequence[PairTable]) -> Contents:
+    if len(units := {table.unit for table in tables} - {""}) > 1:
+        raise InputError(f"the tables have different units, {' and '.join(sorted(units))}")
+    given = [table.matrix for table in tables]
+    paths = [PurePath(each.name) for each in given]
+    stems = [path.stem if path.suffix.lower() in SUFFIXES else path.name for path in paths]
+    joins, names = sets.arrange(given, stems)
+    axes = axis_names(names) if names else plain_axes(max(map(max, joins)) + 1)
+    keyed = {
+        (min(s, t), max(s, t)): each if s < t else each.transposed()
+        for (s, t), each in zip(joins, given, strict=True)
+    }
+    contents = pairwise.of_matrices(keyed, axes)
+    absent = [(s, t) for t in range(len(axes)) for s in range(t) if (s, t) not in keyed]
+    for s, t in absent[:1]:
+        more = f" (nor {len(absent) - 1} more pairs of sets)" * (len(absent) > 1)
+        warn(f"no table joins {axes[s]} and {axes[t]}{more}, so their pairs add nothing")
+    return contents
+
+
+@contextmanager
+def _suspecting(tables: Sequence[PairTable]) -> Iterator[None]:
+    """If the tables do not fit together, tell of a table that seemed to lack its row labels."""
+    try:
+        yield
+    except InputError as error:
+        suspicions = [table.suspicion for table in tables if table.suspicion]
+        raise InputError("; ".join([str(error), *suspicions[:1]])) from None

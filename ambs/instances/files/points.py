@@ -1,0 +1,77 @@
+"""A table with one row for each item: its set, its features, and perhaps its label."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ambs.errors import InputError, unknown
+from ambs.instances.files import header, labels, numbers
+from ambs.instances.files import table as tables
+from ambs.instances.files.grid import Grid
+from ambs.instances.files.options import OF_CELLS, OF_POINTS, Key, Options
+from ambs.problem import Problem
+from ambs.problem.contents import Contents
+from ambs.problem.reading import Reading
+
+
+def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
+    """Read the columns that the options name, and leave the rest to `Problem.from_points`."""
+    import pandas as pd
+
+    options.allow_only("a table of points", *OF_CELLS, *OF_POINTS)
+    if options.group is None or not _keys(options.on):
+        raise InputError("a table of points needs both group= (its set) and on= (its features)")
+    table = _table(grid, options)
+    named = [_keys(each) for each in (options.group, options.label, options.exact, options.on)]
+    chosen = [[table.column(key) for key in keys] for keys in named]
+    table = table.only(list(dict.fromkeys(itertools.chain(*chosen))))
+    kept = {column.number: column for column in table.columns}
+    group, label, exact, on = ([kept[each.number] for each in part] for part in chosen)
+    if len(group) != 1 or len(label) > 1:
+        raise InputError("group= and label= each name one column")
+
+    frame: dict[Key, Any] = {}
+    for column in (*group, *label, *exact):
+        texts, codes = labels.of_column(column, table)
+        frame[column.key] = np.array(texts, object)[codes]
+    for column in on:
+        for at, text in enumerate(column.texts):
+            if numbers.is_no_value(text) or (at < 100 and not numbers.is_quantity(text)):
+                place = table.place(column.first_row(at))
+                raise InputError(f"{place}: the column {column} needs a number, not {text!r}")
+        frame[column.key] = column.values(table.lines, grid.marks).astype(float)
+    problem = Problem.from_points(  # type: ignore[attr-defined]
+        pd.DataFrame(frame),
+        group=group[0].key,
+        on=[column.key for column in on],
+        label=label[0].key if label else None,
+        exact=[column.key for column in exact],
+        **{name: getattr(options, name) for name in options.given("max_distance", "metric")},
+    )
+    what = f"points on {', '.join(map(str, on))}, {grid.kind}"
+    keys = tuple(column.key for column in (*group, *label))
+    return Contents(*(getattr(problem, name) for name in Contents._fields)), Reading(
+        what, table.header_line, keys, rows=len(table.lines)
+    )
+
+
+def _keys(given: Key | Sequence[Key] | None) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+
+
+def _table(grid: Grid, options: Options) -> tables.Table:
+    """The header is the row that has the name of the group's column."""
+    if (
+        options.header is not None
+        or not isinstance(options.group, str)
+        or options.group.isdecimal()
+    ):
+        return tables.read(grid, options.header, 2)
+    rows = [row for row in (*grid.comments, *grid.head) if row.filled > 1]
+    for row in rows:
+        if options.group.strip().casefold() in map(str.casefold, row.cells):
+            return tables.below(grid, *header.at_line(grid, row.line), 2)
+    names = next((row.cells for row in rows if header.is_wordy(row.cells)), ())
+    raise unknown("column", options.group, filter(None, names))

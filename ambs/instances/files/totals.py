@@ -1,0 +1,100 @@
+"""Rows and columns that sum up the others. A name and the arithmetic must agree to drop one."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ambs.arrays import Array, Flags
+from ambs.errors import InputError
+from ambs.instances.files.doubts import warn
+from ambs.instances.files.table import Table
+from ambs.problem.columns import FEW
+
+_TOTAL = re.compile(
+    r"(.* )?(sub-?)?(totale?s?|totaa?l|totalt|summe|summa|suma|somme|gesamt\w*)( .*)?:?"
+    r"|sum:?|итого|合计|合計|总计",
+    re.IGNORECASE,
+)
+_MAYBE_TOTAL = re.compile(r"\(?all\)?|overall|ergebnis|mean|average|Σ", re.IGNORECASE)
+_HINT = re.compile(r"tota|sum|somme|gesamt|all|ergebnis|mean|average|[^\0-\x7f]")
+_LONGEST_NAME = 100
+_ROUNDING = 1e-4
+"""A total may be that of unrounded costs, and so differ from the sum by this share."""
+
+
+def rows_to_keep(table: Table, costs: Array) -> Flags:
+    """Leave out the totals and subtotals of a list, whose last column is its cost."""
+    labels = table.columns[:-1]
+    named, surely = np.zeros((2, len(costs)), bool)
+    for column in labels:
+        if _HINT.search("\n".join(column.texts).lower()):
+            found = [at for at, text in enumerate(column.texts) if _is_named(text)]
+            named |= column.rows_with(found)
+            surely |= column.rows_with([at for at in found if _is_named(column.texts[at], True)])
+    finite = _finite(costs)
+    if named.any():
+        total, rest = finite[named].sum(), finite[~named].sum()
+        # Each level of subtotals adds up to the sum once.
+        levels = range(1, min(named.sum(), 2 ** len(labels)) + 1)
+        if (~named).sum() > 1 and rest and any(_agree(total, each * rest) for each in levels):
+            warn(f"{table.place(int(named.argmax()))}: {named.sum()} row(s) of totals are skipped")
+            return ~named
+    for row in {0, len(costs) - 1} if len(costs) > FEW / 2 else ():
+        is_sum = np.count_nonzero(finite) > FEW and _agree(2 * finite[row], finite.sum())
+        is_lone = [
+            not each[row] or each.lone_rows()[row] for each in labels if is_sum or named[row]
+        ]
+        if is_lone and all(is_lone) and (is_sum or surely[row]):
+            cause = "its cost is the sum of all the others" if is_sum else "it is named as one"
+            raise InputError(
+                f"{table.place(row)}: this looks like a row of totals, since {cause}; delete it, "
+                "or if it is data, move it among the other rows"
+            )
+    if surely.any():
+        warn(f"{table.place(int(surely.argmax()))}: a label that names a total is read as an item")
+    return np.ones(len(costs), bool)
+
+
+def margins(name: str, costs: Array, labels: tuple[Sequence[str], ...] | None) -> tuple[slice, ...]:
+    """The rows and the columns of a pair table that are not its margins."""
+    finite = _finite(costs)
+    ends = [each[-1] for each in labels] if labels else ["", ""]
+    are_sums = [_ends_in_sum(finite), _ends_in_sum(finite.T)]
+    # One name on both margins is a sign too, unless rows and columns are the same items anyway.
+    is_shared = labels is not None and ends[0] == ends[1] and set(labels[0]) != set(labels[1])
+    is_pair = (is_shared and all(are_sums) and not ends[0].isdecimal()) or (
+        ends[0] == ends[1] and _is_named(ends[0])
+    )
+    kept = []
+    for side, end, is_sum, count in zip(
+        ("row", "column"), ends, are_sums, costs.shape, strict=True
+    ):
+        is_margin = count > 1 and (is_pair or (is_sum and _is_named(end)))
+        if is_margin:
+            warn(f"{name}: the last {side}, {end!r}, is skipped as a total")
+        elif (is_sum and min(costs.shape) > 2 and count > 3) or _is_named(end, True):
+            warn(
+                f"{name}: the last {side} looks like a total of the others, but is read as an item"
+            )
+        kept.append(slice(count - is_margin))
+    return tuple(kept)
+
+
+def _is_named(label: str, surely: bool = False) -> bool:
+    forms = (_TOTAL,) if surely else (_TOTAL, _MAYBE_TOTAL)
+    return len(label) < _LONGEST_NAME and any(form.fullmatch(label) for form in forms)
+
+
+def _finite(costs: Array) -> Array:
+    """Floats that can be added up, with 0 for what is forbidden."""
+    values = costs.astype(float, copy=False)
+    return np.where(np.abs(values) < 1e150, values, 0)
+
+
+def _ends_in_sum(finite: Array) -> bool:
+    return len(finite) > 1 and finite[-1].any() and _agree(finite[-1], finite[:-1].sum(axis=0))
+
+
+def _agree(one: Array | float, other: Array | float) -> bool:
+    return bool(np.allclose(one, other, rtol=_ROUNDING, atol=0))
