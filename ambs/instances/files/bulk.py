@@ -4,11 +4,12 @@ import io
 import warnings
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Array, Flags, Ints
+from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Row, trimmed
 from ambs.instances.files.column import Column
@@ -19,6 +20,10 @@ LEAST_CHARACTERS = 300_000
 """A shorter text is split in less time than it takes to import pandas."""
 
 _MOST_COLUMNS = 100
+_MOST_GROWTH = 30
+"""Cells of a fixed width may take this many times the memory of the text."""
+
+_ROOM_FOR_A_NUMBER = 32
 
 
 class _Parsed(Column):
@@ -32,14 +37,15 @@ class _Parsed(Column):
         return self._spell()._coded
 
     def blanks(self) -> Flags:
-        return np.zeros(len(self._parsed), bool)
+        return np.isnan(self._parsed)
 
     def kept(self, rows: Flags) -> Column:
         rest = _Parsed(self._parsed[rows], self._mark, lambda: self._spell().kept(rows))
         return rest.titled(self.number, self.name)
 
     def values(self, lines: Ints, marks: numbers.Marks) -> Array:
-        return self._parsed if marks.given in (None, self._mark) else super().values(lines, marks)
+        is_sound = marks.given in (None, self._mark) and not self.blanks().any()
+        return self._parsed if is_sound else super().values(lines, marks)
 
     @property
     def unit(self) -> str:
@@ -54,40 +60,117 @@ def columns(
     text: str, separator: str, head: list[Row], width: int
 ) -> tuple[Ints, list[Column]] | None:
     """What `Grid.columns` gives, from the first row of `head` on; None for an irregular text."""
-    if len(text) < LEAST_CHARACTERS or not head or width > _MOST_COLUMNS or "\0" in text:
+    if len(text) < LEAST_CHARACTERS or not head or "\0" in text:
         return None
     body = text.split("\n", head[0].line - 1)[-1].encode(errors="replace")
-    marks = {at: mark for at in range(width) if (mark := _mark_of_varied(head, at, separator))}
-    decimal = "," if "," in marks.values() else "."
-    varied = [at for at, mark in marks.items() if mark == decimal]
-    # pandas pads rows to the widest so far, and drops the surplus of a first row that is too wide.
-    padded = max(width, body[: body.find(b"\n")].count(separator.encode()) + 1)
-    count = body.count(b"\n") + (not body.endswith(b"\n"))
+    count = int(np.count_nonzero(np.frombuffer(body, np.uint8)[:-1] == ord("\n"))) + 1
+    # pandas would drop the surplus cells of a first row that is too wide.
+    padded = max(width, body.count(separator.encode(), 0, body.find(b"\n")) + 1)
     if padded > _MOST_COLUMNS or count * width > len(body):
         return None
-
-    def spelled(at: int) -> Column:
-        return _coded(_frame(body, separator, padded, usecols=[at], dtype="category")[at])
-
-    coded = {at: "category" for at in range(padded) if at not in varied}
-    missing = {at: [""] for at in varied}
     try:
-        frame = _frame(body, separator, padded, dtype=coded, decimal=decimal, na_values=missing)
+        found = _Splitter(body, separator, padded, count).columns(head)
     except (ValueError, OverflowError, Warning):
         return None
-    if len(frame) != count:  # A quoted cell spans lines.
+    if not all(surplus.blanks().all() for surplus in found[width:]):
         return None
-    found = {at: _coded(frame[at]) for at in coded}
-    is_empty = np.ones(count, bool)
-    for at in range(padded):
-        is_empty &= found[at].blanks() if at in found else frame[at].isna().to_numpy()
-    rows = ~is_empty if is_empty.any() else slice(None)
-    for at in varied:
-        found[at] = _numbers(frame[at], rows, body, decimal, lambda at=at: spelled(at))  # type: ignore[misc]
-    if not all(found[at].blanks().all() for at in range(width, padded)):
-        return None
-    lines, table = np.arange(count) + head[0].line, [found[at] for at in range(width)]
-    return (lines[rows], [each.kept(~is_empty) for each in table] if is_empty.any() else table)
+    is_filled = ~np.logical_and.reduce([column.blanks() for column in found])
+    lines = np.arange(head[0].line, head[0].line + count)
+    if is_filled.all():
+        return lines, found[:width]
+    return lines[is_filled], [column.kept(is_filled) for column in found[:width]]
+
+
+class _Splitter(NamedTuple):
+    """Splits `lines` lines into `width` columns, or raises ValueError."""
+
+    body: bytes
+    separator: str
+    width: int
+    lines: int
+
+    def columns(self, head: list[Row]) -> list[Column]:
+        """Cells come as bytes of a fixed width, which makes no Python object for any of them."""
+        marks = [_mark_of_varied(head, at, self.separator) for at in range(self.width)]
+        mark = "," if "," in marks else "."
+        longest = [
+            max(len("".join(row.cells[at : at + 1]).encode()) for row in head)
+            for at in range(self.width)
+        ]
+        room = {at: (longest[at] + 10) // 8 * 8 for at in range(self.width) if marks[at] != mark}
+        missing = {at: [""] for at in range(self.width) if at not in room}
+        frame = self._frame(room, decimal=mark, na_values=missing)
+        return [
+            self._coded(at, frame[at], room[at])
+            if at in room
+            else self._numbers(at, frame[at], mark)
+            for at in range(self.width)
+        ]
+
+    def _frame(self, room: dict[int, int], **options: Any) -> Any:
+        import pandas as pd
+
+        if sum(room.values()) * self.lines > _MOST_GROWTH * len(self.body):
+            raise ValueError("a few cells are far longer than the rest")
+        if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+            options["float_precision"] = "round_trip"  # The default was off in the last digit.
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            frame = pd.read_csv(
+                io.BytesIO(self.body),
+                sep=self.separator,
+                names=range(self.width),
+                dtype={at: f"S{size}" for at, size in room.items()},
+                index_col=False,
+                keep_default_na=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,
+                **options,
+            )
+        if len(frame) != self.lines:
+            raise ValueError("a quoted cell spans lines")
+        return frame
+
+    def _spelled(self, at: int, room: int) -> Column:
+        return self._coded(at, self._frame({at: room}, usecols=[at])[at], room)
+
+    def _coded(self, at: int, series: Any, room: int) -> Column:
+        """Number the different cells, eight bytes at a time."""
+        import pandas as pd
+
+        cells = np.ascontiguousarray(series.to_numpy(), f"S{room}")
+        if cells.view(np.uint8)[room - 1 :: room].any():  # A cell may have been cut off.
+            return self._spelled(at, 4 * room)
+        first, *others = cells.view(np.uint64).reshape(len(cells), -1).T
+        codes, distinct = pd.factorize(first)
+        for word in filter(np.any, others):
+            codes, distinct = pd.factorize(codes * len(cells) + pd.factorize(word)[0])
+        examples = np.empty(len(distinct), cells.dtype)
+        examples[codes] = cells
+        spelled = b"\n".join(examples.tolist()).decode().split("\n")
+        texts = trimmed(spelled)
+        if texts == spelled:
+            return Column(texts, codes)
+        merged = Column.of_cells(texts)
+        return Column(merged.texts, merged.codes[codes])
+
+    def _numbers(self, at: int, series: Any, mark: str) -> Column:
+        """Keep pandas's numbers only if they are those that `numbers.parse` would give."""
+        values = series.to_numpy()
+        if values.dtype.kind in "if":
+            large = np.abs(values[(values >= EXACT) | (values <= -EXACT)])
+            # 1e999 must not pass for inf.
+            if not large.size or (
+                np.isinf(large).all() and self.body.lower().count(b"inf") == len(large)
+            ):
+                return _Parsed(values, mark, lambda: self._respelled(at))
+        return self._spelled(at, _ROOM_FOR_A_NUMBER)
+
+    def _respelled(self, at: int) -> Column:
+        try:
+            return self._spelled(at, _ROOM_FOR_A_NUMBER)
+        except ValueError as error:
+            raise InputError(f"column {at + 1} cannot be read: {error}") from None
 
 
 def _mark_of_varied(head: list[Row], at: int, separator: str) -> str | None:
@@ -98,48 +181,3 @@ def _mark_of_varied(head: list[Row], at: int, separator: str) -> str | None:
     numbers_rows = at == 0 and len(head[0].cells) > 4 and len(set(cells)) == len(head)
     mark = numbers.shown_mark(cells) if numbers_rows or (is_varied and is_cost) else None
     return None if mark == separator else mark
-
-
-def _frame(body: bytes, separator: str, width: int, **options: Any) -> Any:
-    import pandas as pd
-
-    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
-        options["float_precision"] = "round_trip"  # The default was off in the last digit.
-    with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-        return pd.read_csv(
-            io.BytesIO(body),
-            sep=separator,
-            names=range(width),
-            index_col=False,
-            keep_default_na=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-            **options,
-        )
-
-
-def _coded(series: Any) -> Column:
-    texts = trimmed(series.cat.categories.tolist())
-    first = dict(zip(texts[::-1], range(len(texts))[::-1], strict=True))
-    codes = series.cat.codes.to_numpy()
-    if len(first) < len(texts):
-        codes = np.array([first[text] for text in texts])[codes]
-    return Column.of_codes(texts, codes)
-
-
-def _numbers(
-    series: Any, rows: Flags | slice, body: bytes, mark: str, spell: Callable[[], Column]
-) -> Column:
-    """Keep pandas's numbers only where they are those that `numbers.parse` would give."""
-    values = series.to_numpy()
-    if values.dtype.kind in "if":
-        sizes = np.abs(values[rows])
-        if (sizes < EXACT).all():
-            return _Parsed(values, mark, spell)
-        infinite = np.count_nonzero(sizes == np.inf)  # 1e999 must not pass for inf.
-        if infinite + np.count_nonzero(sizes < EXACT) == len(sizes) and (
-            body.count(b"inf") + body.count(b"Inf") == infinite
-        ):
-            return _Parsed(values, mark, spell)
-    return spell()
