@@ -1,14 +1,15 @@
 """Solvers for the axial three-index assignment problem.
 
-The names listed here are the public interface. The submodules are internal.
+The names listed here are the public interface. The submodules are internal. Each name is imported
+when it is first used, so that the command can take charge of Ctrl-C before NumPy loads.
 """
 
+import importlib
+import importlib.util
+from typing import TYPE_CHECKING, Any
+
 from ambs._version import __version__
-from ambs.api import solve
 from ambs.errors import InfeasibleError, InputError, NoSolutionError
-from ambs.loading import load
-from ambs.problem import Problem
-from ambs.result import Progress, Result
 
 __all__ = [
     "InfeasibleError",
@@ -21,3 +22,29 @@ __all__ = [
     "load",
     "solve",
 ]
+
+if TYPE_CHECKING:
+    from ambs.api import solve
+    from ambs.loading import load
+    from ambs.problem import Problem
+    from ambs.result import Progress, Result
+else:
+    # No submodule may have one of these names: importing it would hide the public one.
+    _HOMES = {
+        "solve": "api",
+        "load": "loading",
+        "Problem": "problem",
+        "Progress": "result",
+        "Result": "result",
+    }
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            globals()[name] = getattr(importlib.import_module(f"ambs.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name.isidentifier() and name[0] != "_" and importlib.util.find_spec(f"ambs.{name}"):
+            return importlib.import_module(f"ambs.{name}")
+        raise AttributeError(f"module 'ambs' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -4,24 +4,41 @@ defaults:
   - override hydra/job_logging: none
   - _self_
 
-instance: bs_26_1 # a benchmark or generator name, a file, or a folder of three pairwise tables
-seed: 0
-time_limit: null # seconds; null is 30 for dual and no limit for the others; inf is no limit
-threads: 1
-maximize: false
-unmatched_cost: null # let any item stay out at this price
-format: text # or json
-output: null # a .csv or .json file for the answer
+# The problem
+instance: bs_26_1 # a name, a file, a folder of pair tables, or - for standard input
+maximize: false # seek the largest total
+match: null # most: match as many items as there can be, then seek the best total
+unmatched_cost: null # let items stay out at a price: 5, van=5, van:v1=5, or a set,item,value file
+capacity: null # how often items may be used: teacher=9, project:p1=2, or such a file
+min_size: null # for pair tables and points: the fewest members of a match
+size: null # make teams of this size from one square table
+one_set: false # all the label columns of a list name items of the same set
+dummy: null # the label or index that means "no member"
 
-# How to read a file. Each is told from the content unless it is set here.
-file_format: null
-encoding: null
-separator: null
-decimal: null
-header: null
-sheet: null
-cost_column: null
-label_columns: null
+# A table of points, with one row for each item
+group: null # the column that names each item's set
+"on": null # the columns of coordinates, as in age,income
+label: null # the column that names each item
+exact: null # columns in which the members of a match must agree
+max_distance: null # the greatest distance between two members
+metric: null # one of SciPy's; euclidean unless set
+
+# The run and its answer
+seed: 0 # of the solver's random choices
+time_limit: null # seconds; 30 for dual and none for the others unless set; inf is none
+threads: 1 # for the solvers that can use several
+format: text # what is printed: text, json or csv
+output: null # also -o: a .csv, .xlsx or .json file for the answer
+
+# How to read a file, where its content leaves that open
+file_format: null # the layout, as the error that asks for it names it
+encoding: null # such as cp1251
+separator: null # , ; | tab or space
+decimal: null # . or ,
+header: null # the header's line, or 0 for none
+sheet: null # the name of a workbook's sheet
+cost_column: null # a name, or a number from 1
+label_columns: null # several of those, as in crew,van,day
 
 hydra:
   run:
@@ -32,19 +49,5 @@ hydra:
     chdir: false
   help:
     template: |
-      Solve a three-index assignment problem. Settings are given as key=value:
-
-        instance=bs_26_1 solver=ambs solver.width=400
-        instance=costs.csv solver=dual maximize=true time_limit=10 output=answer.csv
-        -m instance=bs_26_1,bs_26_2 seed=0,1,2 format=json
-
-      An instance is a file, a folder of three pairwise tables, a benchmark (bs_4_1 to bs_26_5,
-      3DA99N1, ...) or a generator (uniform_n30_s1_0to999, sum_n40, geometric_n66, sqrt_n30,
-      product_n20).
-
-      A solver is dual (fast, with a proof or a bound), one of the paper's ambs, beam, amgo and
-      lsga, milp (HiGHS), or another file in configs/solver. Add solver=NAME to see its settings.
-
-      == Settings ==
+      The settings, as they stand
       $CONFIG
-      For Hydra's own flags, see --hydra-help.

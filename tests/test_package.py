@@ -2,12 +2,15 @@
 
 import json
 import os
+import pkgutil
 import subprocess
 import sys
 import zipfile
 from importlib.metadata import PathDistribution
 
 import pytest
+
+import ambs
 
 
 @pytest.fixture(scope="module")
@@ -39,10 +42,16 @@ def test_the_wheel_is_typed_and_light(site):
 
 
 def test_import_loads_nothing_heavy(site):
-    code = "import sys, ambs; print(ambs.__file__, *sys.modules)"
+    code = "import sys, ambs; from ambs import *; print(ambs.__file__, *sys.modules)"
     file, *modules = python(site, code).stdout.split()
     assert file.startswith(str(site))
     assert not {"numba", "pandas", "matplotlib", "hydra"}.intersection(modules)
+
+
+def test_no_submodule_can_hide_a_public_name():
+    submodules = {module.name for module in pkgutil.iter_modules(ambs.__path__)}
+    assert submodules.isdisjoint(ambs._HOMES)
+    assert set(ambs._HOMES) <= set(ambs.__all__) <= set(dir(ambs))
 
 
 def test_the_command_works_with_nowhere_to_cache(site):

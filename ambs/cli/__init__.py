@@ -1,72 +1,49 @@
-"""The command line: a Hydra app whose every failure is one line."""
+"""The command line: a Hydra app that also takes files and flags, and whose failures are one line.
+
+This module imports nothing slow, so that an early Ctrl-C finds its handler in place.
+"""
 
 import io
 import os
 import sys
-import tempfile
 import warnings
-from pathlib import Path
-from typing import NoReturn
 
-import hydra
-from hydra.errors import HydraException
-from omegaconf import DictConfig
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
-
-from ambs.cli import arguments
-from ambs.cli.command import Command
+from ambs.cli import interrupts
 from ambs.cli.terminal import say
-from ambs.errors import InfeasibleError, InputError, NoSolutionError
-
-_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def main(config_name: str = "command") -> None:
     """Run the command in ``sys.argv``, starting from a file in ``configs``."""
-    installed = _PACKAGE / "configs"
-    configs = installed if installed.is_dir() else _PACKAGE.parent / "configs"
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and does not print.
-
-    given = sys.argv[1:]
-    command = Command(is_sweep=arguments.is_sweep(given))
-    failures = []
-
-    # An exception that reached Hydra would get a line of its own.
-    @hydra.main(str(configs), config_name, version_base="1.3")
-    def app(config: DictConfig) -> None:
+    with interrupts.leaving_at_once() as cleanup:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
-            command(config)
-        except (InfeasibleError, NoSolutionError) as error:  # A sweep goes on.
-            say(f"error: {error}")
-            failures.append(error)
-        except InputError as error:
-            _fail(str(error))
-        except OmegaConfBaseException as error:
-            _fail(str(error).splitlines()[0])
-        except MemoryError:
-            _fail("this problem needs more memory than the machine has")
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(141)
+            from ambs.cli import app
 
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            sys.argv[1:] = arguments.for_hydra(given, scratch)
-            app()
-    except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        _fail(arguments.explain(error, given, configs, config_name))
-    except KeyboardInterrupt:
+            status = app.run(sys.argv[1:], config_name, cleanup)
+        except (Exception, KeyboardInterrupt) as error:
+            status = _report(error)
+    if status:
+        sys.exit(status)
+
+
+def _report(error: BaseException) -> int:
+    """Say what ended the command, and give its exit status."""
+    if interrupts.caused(error):
         say("interrupted")
-        sys.exit(130)
-    if failures:
-        sys.exit(1)
-
-
-def _fail(cause: str) -> NoReturn:
-    say(f"error: {cause}")
-    sys.exit(1)
+        return interrupts.STATUS
+    if isinstance(error, BrokenPipeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    if os.environ.get("HYDRA_FULL_ERROR") == "1":
+        raise error
+    if isinstance(error, MemoryError):
+        say("error: this problem needs more memory than the machine has")
+    elif isinstance(error, OSError):
+        say(f"error: {error}")
+    else:
+        cause = str(error).strip().partition("\n")[0]
+        say(f"error: unexpected {type(error).__name__}: {cause} (HYDRA_FULL_ERROR=1 shows where)")
+    return 1

@@ -1,82 +1,116 @@
-"""Between what people type and what Hydra parses: quoting on the way in, causes on the way out."""
+"""What people type, sorted into settings and the flags that are Hydra's own."""
 
 import os
 import re
-from pathlib import Path
+from collections import deque
+from dataclasses import dataclass, field
 
-from hydra import compose, initialize_config_dir
-from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.types import Quote, QuotedString
+from ambs.cli import keys
+from ambs.errors import InputError
 
-from ambs.errors import unknown
-from ambs.instances.files import expanded
-
-_TEXT_KEYS = ("instance", "output", "encoding", "separator", "decimal", "sheet", "cost_column")
-
-
-def is_sweep(given: list[str]) -> bool:
-    """Whether the arguments ask for several runs."""
-    return not {"-m", "--multirun", "hydra.mode=MULTIRUN"}.isdisjoint(given)
-
-
-def for_hydra(given: list[str], scratch: str) -> list[str]:
-    """Quote names and paths, and send a sweep's own files to `scratch`."""
-    quoted = [_protected(argument, is_sweep(given)) for argument in given]
-    if not is_sweep(given):
-        return quoted
-    # Overrides must stand together, and a later one wins.
-    rest = [argument for argument in quoted if argument not in ("-m", "--multirun")]
-    at = next((at for at, argument in enumerate(rest) if re.match(r"[^-].*=", argument)), len(rest))
-    return ["-m", *rest[:at], f"hydra.sweep.dir={_quoted(scratch)}", *rest[at:]]
+_ALIASES = {"-o": "output", "--method": "solver"}
+_HYDRA_SWITCHES = {
+    **{"--help": "-h", "--multirun": "-m", "--run": "-r", "--shell-completion": "-sc"},
+    **{"--info": "-i", "--hydra-help": None, "--resolve": None, "--version": None},
+}
+_HYDRA_OPTIONS = {
+    **{"--cfg": "-c", "--package": "-p", "--config-path": "-cp", "--config-name": "-cn"},
+    **{"--config-dir": "-cd", "--experimental-rerun": None},
+}
+_INFO_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
+_SETTING = re.compile(r"\+{0,2}[A-Za-z_][\w./@-]*=|~[A-Za-z_][\w.]*(=|$)|~hydra/")
 
 
-def explain(error: Exception, given: list[str], configs: Path, config_name: str) -> str:
-    """One line for an error of Hydra's, with the nearest names for a mistyped one."""
-    text = str(error)
-    if solver := re.search(r"Could not find 'solver/(.*)'", text):
-        known = sorted(path.stem for path in (configs / "solver").glob("*.yaml"))
-        return str(unknown("solver", solver[1], known))
-    if key := re.search(r"Could not override '([^']*)'", text):
-        return str(unknown("key", key[1], _keys(given, configs, config_name)))
-    for argument in given:
-        if not re.search("=|^[-~]", argument) and "EQUAL" in text:
-            return f"settings have the form key=value, as in instance={argument}"
-    if "Ambiguous value" in text:
-        return f"{text.splitlines()[0]}; to run each value in turn, add -m"
-    if unparsed := re.search(r"Error parsing override '(.*)'", text):
-        return f"cannot read {unparsed[1]}; put text with special characters in quotes"
-    return " ".join(f"{text.split('See https')[0]} {error.__cause__ or ''}".split())
+@dataclass
+class Arguments:
+    """Settings as ``key=value``, not yet quoted; the instances given bare; and Hydra's flags."""
+
+    settings: list[str] = field(default_factory=list)
+    instances: list[str] = field(default_factory=list)
+    hydra_flags: dict[str, str | None] = field(default_factory=dict)
+
+    @property
+    def is_sweep(self) -> bool:
+        """Whether several runs are asked for."""
+        return "--multirun" in self.hydra_flags or "hydra.mode=MULTIRUN" in self.settings
+
+    def values_of(self, key: str) -> list[str]:
+        """What a key is set to, each time that it is given."""
+        pairs = (setting.lstrip("+").partition("=") for setting in self.settings)
+        return [value for name, _, value in pairs if name == key]
 
 
-def _protected(argument: str, in_sweep: bool) -> str:
-    key, _, value = argument.partition("=")
-    if key == "label_columns" and not re.search("['\"]|^null$", value):
-        return f"{key}=[{','.join(_quoted(name.strip()) for name in value.strip('[]').split(','))}]"
-    if key.lstrip("+") not in _TEXT_KEYS or "=" not in argument:
-        return argument
-    if os.path.lexists(expanded(value)) or value == ",":
-        return f"{key}={_quoted(value)}"
-    if value == "null" or re.fullmatch(r"(['\"]).*\1", value):
-        return argument
-    if not in_sweep:
-        return f"{key}={_quoted(value)}"
-    if value.startswith("choice("):
-        return argument
-    if key == "output":  # Each run needs its own file, so ${seed} and the like stay live.
-        return f"{key}={QuotedString(value, Quote.single).with_quotes()}"
-    return f"{key}={','.join(map(_quoted, value.split(',')))}"
+def parse(given: list[str]) -> Arguments:
+    """Sort the arguments, which may come in any order. All that follow ``--`` are not flags."""
+    arguments, waiting, flags_ended = Arguments(), deque(given), False
+    while waiting:
+        word = waiting.popleft()
+        if word == "--" and not flags_ended:
+            flags_ended = True
+        elif word.startswith("-") and word != "-" and not flags_ended:
+            _take_flag(word, waiting, arguments)
+        else:
+            (arguments.settings if _is_setting(word) else arguments.instances).append(word)
+    instances = arguments.instances + arguments.values_of("instance")
+    allowed = len(arguments.instances) if arguments.is_sweep else 1
+    if arguments.instances and len(instances) > allowed:
+        raise InputError(
+            f"{instances[0]!r} and {instances[1]!r} are both taken as the instance; put -o before "
+            "a file for the answer, quotes around a name with spaces, or -m before several files"
+        )
+    return arguments
 
 
-def _quoted(text: str) -> str:
-    literal = re.sub(r"(\\*)\$\{", lambda found: 2 * found[1] + r"\${", text)
-    return QuotedString(literal, Quote.single).with_quotes()
+def _is_setting(word: str) -> bool:
+    key, equals, _ = word.partition("=")
+    if equals and key in keys.general():
+        return True
+    return bool(_SETTING.match(word)) and not os.path.lexists(word)
 
 
-def _keys(given: list[str], configs: Path, config_name: str) -> list[str]:
-    """The top-level keys, and those of the chosen solver."""
-    choices = [f"solver={path.stem}" for path in (configs / "solver").glob("*.yaml")]
-    chosen = [first for argument in given if (first := argument.split(",")[0]) in choices]
-    GlobalHydra.instance().clear()
-    with initialize_config_dir(str(configs), version_base="1.3"):
-        config = compose(config_name, chosen[-1:])
-    return [*(f"solver.{key}" for key in config.solver if key != "method"), *map(str, config)]
+def _take_flag(word: str, waiting: deque[str], arguments: Arguments) -> None:
+    flag, equals, value = word.partition("=")
+    spelled, ours = flag.replace("_", "-"), _our_flags()
+
+    def take_value(choices: tuple[str, ...] | None = None) -> str | None:
+        if equals:
+            return value
+        if choices is not None:
+            return waiting.popleft() if waiting and waiting[0].lower() in choices else None
+        if not waiting or re.match(r"--\w|-[mo]$", waiting[0]):
+            raise InputError(f"{flag} needs a value")
+        return waiting.popleft()
+
+    if key := ours.get(spelled):
+        if _is_switch(key):
+            arguments.settings.append(f"{key}={take_value(('true', 'false')) or 'true'}")
+        else:
+            arguments.settings.append(f"{key}={take_value()}")
+    elif _is_switch(key := ours.get(spelled.replace("--no-", "--", 1), "")) and not equals:
+        arguments.settings.append(f"{key}=false")
+    elif (full := _hydra_flag(spelled)) in _HYDRA_OPTIONS:
+        arguments.hydra_flags[full] = take_value()
+    elif full:
+        arguments.hydra_flags[full] = take_value(_INFO_TOPICS if full == "--info" else ())
+    else:
+        raise keys.mistyped("flag", flag, [*ours, "--help", "--version", "--multirun"])
+
+
+def _our_flags() -> dict[str, str]:
+    in_full = {f"--{key.replace('_', '-')}": key for key in keys.of_solvers()}
+    short = {keys.flag_of(key): key for key in (*keys.of_solvers(), *keys.general())}
+    return in_full | short | _ALIASES
+
+
+def _is_switch(key: str) -> bool:
+    return isinstance((keys.of_solvers() | keys.general()).get(key), bool)
+
+
+def _hydra_flag(spelled: str) -> str:
+    """The full name, if there is one. Hydra accepts any start of it that no other shares."""
+    fitting = [
+        full
+        for full, short in (_HYDRA_SWITCHES | _HYDRA_OPTIONS).items()
+        if spelled == short or (spelled.startswith("--") and full.startswith(spelled))
+    ]
+    return fitting[0] if len(fitting) == 1 else ""

@@ -1,57 +1,86 @@
 """One run of the command: from a composed config to a printed and stored answer."""
 
 import dataclasses
+import functools
+import io
+import re
+import sys
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from omegaconf import DictConfig, OmegaConf
 
 import ambs
 from ambs import solvers
-from ambs.cli import output, summary, terminal
-from ambs.errors import InputError, unknown
+from ambs.cli import amounts, answer, formats, interrupts, keys, output, terminal
+from ambs.cli.answer import Answer
+from ambs.errors import InputError, NoSolutionError, unknown
+from ambs.instances import Instance, catalogue
 from ambs.instances.files.options import Options
 
-_READING = tuple(field.name for field in dataclasses.fields(Options))[:8]
-_SOLVING = ("seed", "time_limit", "maximize", "unmatched_cost")
-_KEYS = ("instance", "solver", "threads", "format", "output", *_SOLVING, *_READING)
+_READING = tuple(field.name for field in dataclasses.fields(Options))
+_SOLVING = ("seed", "time_limit", "maximize", "match", "min_size")
+_FORMATS = ("text", "json", "csv")
 
 
 class Command:
     """Hydra calls this once for each run. It remembers the files that a sweep has written."""
 
-    def __init__(self, is_sweep: bool) -> None:
+    def __init__(self, is_sweep: bool, names_instance: bool) -> None:
         self._is_sweep = is_sweep
+        self._names_instance = names_instance
         self._written: set[Path] = set()
 
     def __call__(self, config: DictConfig) -> None:
-        settings: Any = OmegaConf.to_container(config, resolve=True)
-        method, parameters = _checked(settings)
-        instance = ambs.load(settings["instance"], **{key: settings[key] for key in _READING})
-        path = self._output(settings["output"], instance.path)
+        settings = _checked(OmegaConf.to_container(config, resolve=True))
+        method, parameters = _solver(settings)
+        instance = self._loaded(settings)
+        parameters |= {key: settings[key] for key in _SOLVING}
+        parameters |= {key: amounts.resolved(key, settings[key], instance) for key in amounts.KEYS}
+        path = self._output(settings, instance)
 
         with terminal.compile_notice():
             solvers.warm_up(method)
-        with terminal.progress_line(method) as progress:
-            goal = {key: settings[key] for key in _SOLVING}
-            result = ambs.solve(instance, method, progress=progress, **goal, **parameters)
-
-        if settings["format"] == "json":
-            shown = output.as_json(instance, result)
-        else:
-            shown = summary.as_lines(instance, result) + "\n" * self._is_sweep
-        try:
-            if path is not None:
-                output.write(path, instance, result)
-        finally:
-            print(shown, flush=True)
-        if result.status == "interrupted" and self._is_sweep:
+            with interrupts.raising():
+                found = _solved(instance, method, parameters)
+                self._explain_example(settings["instance"])
+                try:
+                    if path is not None:
+                        output.write(path, found)
+                finally:
+                    print(self._shown(found, settings["format"], instance), end="", flush=True)
+        if found.interrupted and self._is_sweep:
             raise KeyboardInterrupt
 
-    def _output(self, given: object, source: Path | None) -> Path | None:
-        if given is None:
+    def _loaded(self, settings: dict[str, Any]) -> Instance:
+        source = self._standard_input() if settings["instance"] == "-" else settings["instance"]
+        with warnings.catch_warnings():
+            # The readers warn of a table of amounts in the instance, not knowing that it is given.
+            for file in amounts.files_in(settings):
+                table = "" if file == Path(str(source)) else re.escape(file.name)
+                warnings.filterwarnings("ignore", f".*{table} counts only if it is given")
+            return ambs.load(source, **{key: settings[key] for key in _READING})
+
+    def _standard_input(self) -> BinaryIO:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("- reads a pipe, as in: cat costs.csv | ambs -")
+        if not self._is_sweep:
+            return sys.stdin.buffer
+        copy = io.BytesIO(self._piped)
+        copy.name = "<stdin>"
+        return copy
+
+    @functools.cached_property
+    def _piped(self) -> bytes:
+        """A pipe can be read only once, and each run of a sweep needs it."""
+        return sys.stdin.buffer.read()
+
+    def _output(self, settings: dict[str, Any], instance: Instance) -> Path | None:
+        if (given := settings["output"]) is None:
             return None
-        path = output.checked_path(str(given), source)
+        inputs = amounts.files_in(settings) + ([instance.path] if instance.path else [])
+        path = output.checked_path(str(given), inputs)
         if path in self._written:
             raise InputError(
                 f"{given} holds an earlier run of this sweep; give each run its own file, as in "
@@ -60,15 +89,48 @@ class Command:
         self._written.add(path)
         return path
 
+    def _explain_example(self, name: str) -> None:
+        if not self._names_instance and name == keys.general()["instance"]:
+            self._names_instance = True
+            terminal.say(
+                f"No file was given, so this solves an example, {name}. "
+                "Give your own as in: ambs costs.csv. For more, see ambs --help."
+            )
 
-def _checked(settings: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    """Check what can be checked before a file is read, and give the method and its parameters."""
-    for key in settings.keys() - _KEYS:
-        raise unknown("key", key, _KEYS)
-    for key in set(_KEYS) - settings.keys():
-        raise InputError(f"the key {key} cannot be removed")
-    if settings["format"] not in ("text", "json"):
-        raise unknown("format", settings["format"], ("text", "json"))
+    def _shown(self, found: Answer, form: str, instance: Instance) -> str:
+        if form == "json":
+            return formats.as_json(found)
+        if form == "csv":
+            return formats.as_csv(found, line_end="\n")
+        is_users = instance.reading is not None and instance.name not in catalogue.NAMES
+        return formats.as_lines(found, with_table=is_users) + "\n" * self._is_sweep
+
+
+def _solved(instance: Instance, method: str, arguments: dict[str, Any]) -> Answer:
+    try:
+        with terminal.progress_line(method) as progress:
+            result = ambs.solve(instance, method, progress=progress, **arguments)
+    except NoSolutionError as error:
+        if "interrupted" in str(error):
+            raise KeyboardInterrupt from None
+        raise
+    return answer.of_result(instance, result)
+
+
+def _checked(settings: Any) -> dict[str, Any]:
+    """Check the keys. One that a user's own config lacks has its default."""
+    if True in settings:  # That is how YAML reads the key `on` without quotes.
+        settings["on"] = settings.pop(True)
+    for key in settings.keys() - keys.general().keys():
+        raise keys.mistyped("key", str(key), keys.general())
+    settings = keys.general() | settings
+    if settings["format"] not in _FORMATS:
+        raise unknown("format", settings["format"], _FORMATS)
+    return dict(settings)
+
+
+def _solver(settings: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The method and its parameters, checked before any file is read."""
     if not isinstance(settings["solver"], dict) or "method" not in settings["solver"]:
         raise InputError("the solver's config names no method")
     parameters = dict(settings["solver"])

@@ -1,90 +1,66 @@
-"""The stored forms of an answer: JSON and CSV."""
+"""The file for an answer: checked before the run, and written whole after it."""
 
-import csv
-import io
-import json
+import contextlib
 import os
+import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ambs._version import __version__
+from ambs.cli import formats, workbook
+from ambs.cli.answer import Answer
 from ambs.errors import InputError
-from ambs.instances import Instance
 from ambs.instances.files import expanded, folder
 from ambs.instances.files.naming import naming
-from ambs.instances.instance import known_optimum
-from ambs.result import Result
-from ambs.storage import as_text, check_writable, write_whole
-
-FORMAT_VERSION = 1
-
-_FIELDS = (
-    *("seed", "parameters", "time_limit", "maximize", "unmatched_cost", "status", "cost", "bound"),
-    *("lower_bound", "gap", "cpu_seconds", "wall_seconds", "phases", "counts", "axes", "matches"),
-    *("unmatched", "history"),
-)
+from ambs.storage import check_writable, write_whole
 
 
-def as_json(instance: Instance, result: Result) -> str:
-    """One object on one line."""
-    answer = {
-        "format_version": FORMAT_VERSION,
-        "ambs_version": __version__,
-        "instance": instance.name,
-        "stand_in": instance.stand_in,
-        "shape": instance.shape,
-        "known_optimum": known_optimum(instance, result.maximize, result.unmatched_cost),
-        "solver": result.method,
-        **{field: getattr(result, field) for field in _FIELDS},
-        "triples": result.triples.tolist(),
-        "triple_costs": result.triple_costs.tolist(),
-    }
-    return json.dumps(answer)
-
-
-def as_csv(result: Result) -> bytes:
-    """Three labels and a cost for each triple, with a byte-order mark if Excel needs one."""
-    costs = result.triple_costs.tolist()
-    rows = [(*labels, cost) for labels, cost in zip(result.matches, costs, strict=True)]
-    stream = io.StringIO()
-    # Quotes keep a label in one cell even where a spreadsheet splits at semicolons.
-    writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    for row in [(*result.axes, "cost"), *rows]:
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
-    text = stream.getvalue()
+def _csv_bytes(answer: Answer) -> bytes:
+    text = formats.as_csv(answer)  # Excel needs a byte-order mark to read it as UTF-8.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def checked_path(given: str, source: Path | None) -> Path:
-    """Refuse a path that cannot be written, or whose writing would spoil the input."""
+_WRITERS: dict[str, Callable[[Answer], bytes]] = {
+    ".csv": _csv_bytes,
+    ".xlsx": workbook.as_xlsx,
+    ".json": lambda answer: formats.as_json(answer).encode(),
+}
+
+
+def checked_path(given: str, inputs: Sequence[Path]) -> Path:
+    """Refuse a path that cannot be written, or whose writing would spoil an input."""
     with naming(f"output {given}"):
         path = expanded(given)
-        if path.suffix.lower() not in (".csv", ".json"):
-            raise InputError("its name must end in .csv or .json")
+        if path.suffix.lower() not in _WRITERS:
+            raise InputError("its name must end in .csv, .xlsx or .json")
         if path.exists() and not path.is_file():
             raise InputError("it is a folder or a device, not a file")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError("it is write-protected")
         if not path.parent.is_dir():
             raise InputError(f"the folder {path.parent} does not exist")
-        if source is not None:
-            _refuse_to_spoil(source, path)
+        _refuse_to_spoil(inputs, path)
         if path.is_symlink() and not path.exists():
             raise InputError("it is a link that leads nowhere")
         check_writable(path.resolve().parent)
     return path.absolute()
 
 
-def write(path: Path, instance: Instance, result: Result) -> None:
+def write(path: Path, answer: Answer) -> None:
     """Store the answer in the form that the path's ending asks for."""
-    is_json = path.suffix.lower() == ".json"
-    content = f"{as_json(instance, result)}\n".encode() if is_json else as_csv(result)
     with naming(f"output {path}"):
-        write_whole(path.resolve(), content)
+        write_whole(path.resolve(), _WRITERS[path.suffix.lower()](answer))
 
 
-def _refuse_to_spoil(source: Path, path: Path) -> None:
-    inputs = folder.tables_in(source) if source.is_dir() else [source]
-    if path.exists() and any(map(path.samefile, inputs)):
+def _refuse_to_spoil(inputs: Sequence[Path], path: Path) -> None:
+    folders = [each for each in inputs if each.is_dir()]
+    files = [*inputs, *(table for each in folders for table in folder.tables_in(each))]
+    if path.exists() and (any(map(path.samefile, files)) or _is_standard_input(path)):
         raise InputError("it is the input; choose another name")
-    if path.suffix.lower() == ".csv" and path.parent.samefile(source):
-        raise InputError("it would become a fourth table in the input's folder")
+    if path.suffix.lower() != ".json" and any(map(path.parent.samefile, folders)):
+        raise InputError("it would become another table in the input's folder")
+
+
+def _is_standard_input(path: Path) -> bool:
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        return os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    return False

@@ -6,10 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from numba.core import event
-
-from ambs.result import Progress
+if TYPE_CHECKING:
+    from ambs.result import Progress
 
 _TICK_SECONDS = 0.25
 _CLEAR_LINE = "\r\x1b[K"
@@ -26,43 +26,46 @@ def number(value: float) -> str:
 
 
 def say(message: str) -> None:
-    """Print one line on stderr."""
-    print(printable(message), file=sys.stderr, flush=True)
-
-
-class _CompileNotice(event.Listener):
-    told = False
-
-    def on_start(self, _: object) -> None:
-        if not self.told:
-            self.told = True
-            say("Compiling the solver. This takes up to a minute, and is cached for later runs.")
-
-    def on_end(self, _: object) -> None:
-        pass
+    """Print one line on stderr, in place of the progress line if there is one."""
+    _show(f"{printable(message)}\n")
 
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
     """Say so if a kernel is compiled, rather than loaded from the cache."""
-    with event.install_listener("numba:compile", _CompileNotice()):
+    from numba.core import event
+
+    class Notice(event.Listener):
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                say(
+                    "Compiling the solver. This takes up to a minute, and is cached for later runs."
+                )
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
         yield
 
 
 @contextmanager
-def progress_line(method: str) -> Iterator[Callable[[Progress], object] | None]:
+def progress_line(method: str) -> Iterator[Callable[["Progress"], object] | None]:
     """On a terminal, keep a line with the time, cost and bound. Yields the solver's callback."""
-    if not sys.stderr.isatty():
+    if not _is_terminal():
         yield None
         return
-    steps, done, start = [Progress(0, None, None)], threading.Event(), time.perf_counter()
+    steps: list[Progress] = []
+    done, start = threading.Event(), time.perf_counter()
 
     def tick() -> None:
         while not done.wait(_TICK_SECONDS):
-            known = (("cost", steps[-1].cost), ("bound", steps[-1].bound))
+            known = (("cost", steps[-1].cost), ("bound", steps[-1].bound)) if steps else ()
             facts = "".join(f", {name} {value:.8g}" for name, value in known if value is not None)
-            line = f"{method}: {time.perf_counter() - start:.0f} s{facts} (Ctrl-C keeps the best)"
-            print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+            _show(f"{method}: {time.perf_counter() - start:.0f} s{facts} (Ctrl-C keeps the best)")
 
     ticker = threading.Thread(target=tick, daemon=True)
     ticker.start()
@@ -71,4 +74,13 @@ def progress_line(method: str) -> Iterator[Callable[[Progress], object] | None]:
     finally:
         done.set()
         ticker.join()
-        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        _show("")
+
+
+def _is_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _show(text: str) -> None:
+    if sys.stderr is not None:
+        print(_CLEAR_LINE * _is_terminal() + text, end="", file=sys.stderr, flush=True)

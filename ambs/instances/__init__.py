@@ -19,7 +19,7 @@ def find(source: str | os.PathLike[str] | BinaryIO, options: Options) -> Instanc
         contents, reading = files.read(source, name, options)
         return Instance(contents, Path(name).name, reading=reading)
     if not isinstance(source, str | os.PathLike) or not os.fspath(source):
-        raise InputError(f"an instance is a name, a path or an open file, not {source!r}")
+        raise InputError(f"an instance is a name or a path, or an open file, not {source!r}")
     text = os.fsdecode(source)
     path = files.expanded(text)
     if isinstance(source, str) and not os.path.isfile(path):  # noqa: PTH113 (it never raises)

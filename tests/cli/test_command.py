@@ -1,13 +1,15 @@
+import argparse
+import io
 import json
-import os
-import pty
-import signal
+import re
+import shlex
 import subprocess
 import sys
 
 import pytest
 
 import ambs
+from ambs.cli import keys
 
 
 def test_the_script_defaults_to_ambs_and_prints_only_json(root, tmp_path):
@@ -28,13 +30,79 @@ def test_the_text_has_the_facts_and_labels_a_stand_in(command):
 
 def test_the_known_optimum_is_not_shown_for_another_objective(command):
     assert "optimum   46" in command("instance=bs_4_1").out
-    assert "optimum" not in command("instance=bs_4_1", "maximize=true").out
+    for other in ("maximize=true", "capacity=j=2"):
+        assert "optimum" not in command("instance=bs_4_1", "solver=milp", other).out
 
 
-def test_help(command):
+def test_help_describes_every_key_and_shows_the_solver_s(command):
     outcome = command("--help")
     assert outcome.code == 0
     assert "method: dual" in outcome.out
+    for key in keys.general():
+        assert f"\n  {keys.flag_of(key)} " in outcome.out
+
+
+def test_the_version_is_ours(command):
+    assert command("--version") == (0, f"ambs {ambs.__version__}\n", "")
+
+
+def test_without_an_instance_it_says_that_it_solves_an_example(command):
+    code, out, err = command()
+    assert (code, "bs_26_1" in out) == (0, True)
+    assert "an example, bs_26_1" in err
+    assert "ambs costs.csv" in err
+    assert "example" not in command("bs_26_1").err
+
+
+def test_a_file_and_flags(command, saved, tmp_path):
+    saved("crew,van,day,gain\na,v,Mon,1\na,w,Mon,5\n", "my costs.csv")
+    flags = ["--maximize", "--time-limit", "10", "--solver", "milp", "-o", "answer.json"]
+    code, out, err = command("./my costs.csv", *flags)
+    answer = json.loads((tmp_path / "answer.json").read_text())
+    assert (code, err, answer["cost"], answer["time_limit"]) == (0, "", 5, 10)
+    assert f"read as   {ambs.load('my costs.csv').reading}\n" in out
+    assert (answer["reading"]["cost_column"], answer["reading"]["rows"]) == ("gain", 2)
+
+
+@pytest.mark.parametrize("sweep", [(), ("-m", "seed=0,1")])
+def test_standard_input(command, monkeypatch, sweep):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("é,b,c,7\n".encode())))
+    out = command("-", "solver=milp", "--format", "csv", *sweep).out
+    assert out == '"i","j","k","cost"\n"é","b","c",7\n' * (2 if sweep else 1)
+
+
+def test_the_manual_s_examples(command, root, tmp_path):
+    (tmp_path / "data").symlink_to(root / "data")
+    lines = re.findall(r"(?m)^ambs (.*)$", (root / "docs/command.md").read_text("utf-8"))
+    assert len(lines) >= 3
+    for line in lines:
+        assert "optimal (proved)" in command(*shlex.split(line)).out
+
+
+def test_a_warning_is_a_plain_line(command, saved):
+    saved("a,b,c,7\n", "t.csv")
+    code, _, err = command("t.csv", "solver=milp", "--unmatched-cost", "0")
+    assert (code, err.count("\n")) == (0, 1)
+    assert err.startswith("warning: nothing is matched")
+
+
+def test_hydra_starts_where_argparse_checks_help_texts_as_python_3_14_does(solved, monkeypatch):
+    def checking(parser, *names, add=argparse.ArgumentParser.add_argument, **options):
+        assert isinstance(options.get("help", ""), str)
+        return add(parser, *names, **options)
+
+    monkeypatch.setattr(argparse.ArgumentParser, "add_argument", checking)
+    assert solved("bs_4_1")["cost"] == 46
+    assert argparse.ArgumentParser.add_argument is checking
+
+
+def test_a_fault_of_ours_is_one_line_unless_the_traceback_is_asked_for(command, monkeypatch):
+    monkeypatch.setattr(ambs, "load", lambda *_, **__: 1 / 0)
+    code, _, err = command("bs_4_1")
+    assert (code, err.count("\n"), "ZeroDivisionError" in err) == (1, 1, True)
+    monkeypatch.setenv("HYDRA_FULL_ERROR", "1")
+    with pytest.raises(ZeroDivisionError):
+        command("bs_4_1")
 
 
 @pytest.mark.parametrize(
@@ -52,10 +120,10 @@ def test_help(command):
         "a\\",
     ],
 )
-@pytest.mark.parametrize("flags", [(), ("-m",)])
-def test_any_file_name_stays_text(command, saved, name, flags):
+@pytest.mark.parametrize("form", ["instance={}", "-m\n{}"])
+def test_any_file_name_stays_text(solved, saved, name, form):
     saved("1\n5\n", name)
-    answer = json.loads(command(*flags, f"instance={name}", "format=json").out)
+    answer = solved(*form.format(name).split("\n"))
     assert (answer["instance"], answer["cost"]) == (name, 5)
 
 
@@ -68,6 +136,12 @@ def test_a_sweep_runs_each_combination_and_leaves_only_its_answers(command, tmp_
         f"bs_4_{case}_{seed}" for case in (1, 2) for seed in (0, 1)
     ]
     assert "its own file" in command("-m", "seed=0,1", "instance=bs_4_1", "output=a.csv").err
+
+
+def test_paths_are_from_the_user_s_folder_and_a_sweep_leaves_nothing_else(command, saved, tmp_path):
+    saved("1\n5\n", "in.txt")
+    assert command("--multi", "in.txt", "output=a.json", "hydra.job.chdir=true").code == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "in.txt"]
 
 
 def test_a_sweep_goes_on_after_an_infeasible_problem(command, saved):
@@ -102,6 +176,8 @@ def test_control_codes_in_a_label_do_not_reach_the_terminal(command, saved):
         ("solver=ambs unmatched_cost=1", "use the dual solver"),
         ("seed=1,2", "add -m"),
         ("seed=(", "cannot read seed=("),
+        ("seed=é", "cannot read seed=é"),
+        ("seed=[1", "cannot read seed=[1"),
         ("seed=${nope}", "nope"),
         ("time_limit=-1", "time_limit must be a number of at least 0"),
         ("maximize=yes", "true or false"),
@@ -109,7 +185,15 @@ def test_control_codes_in_a_label_do_not_reach_the_terminal(command, saved):
         ("instance=bs_26_9", "did you mean bs_26_"),
         ("instance=nowhere.csv", "nowhere.csv: no such file"),
         ("instance=", "a name or a path"),
-        ("costs.csv", "instance=costs.csv"),
+        ("costs.csv", "costs.csv: no such file"),
+        ("gap=0.1", "did you mean solver.gap"),
+        ("--width 4", "not a parameter of dual"),
+        ("-m --cfg job", "cannot be used together"),
+        ("--cfg jbo", "invalid choice"),
+        ("--config-name nope", "no config named 'nope'"),
+        ("bs_4_1 --capacity j=two", "cannot read 'j=two' as capacity"),
+        ("bs_4_1 --capacity nope=2", "unknown set in capacity 'nope'"),
+        ("bs_4_1 --capacity caps.csv", "caps.csv: no such file"),
     ],
 )
 def test_a_mistake_is_one_line(command, arguments, cause):
@@ -118,22 +202,3 @@ def test_a_mistake_is_one_line(command, arguments, cause):
     assert err.startswith("error: ")
     assert err.count("\n") == 1
     assert cause in err
-
-
-def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
-    reader, terminal = pty.openpty()
-    arguments = ["instance=uniform_n80_0to1000000", "time_limit=120", "format=json"]
-    process = subprocess.Popen(
-        [sys.executable, "-m", "ambs", *arguments],
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    os.close(terminal)
-    shown = b""
-    while b"bound" not in shown:
-        shown += os.read(reader, 1000)
-    process.send_signal(signal.SIGINT)
-    answer = json.loads(process.communicate()[0])
-    os.close(reader)
-    assert (answer["status"], len(answer["triples"])) == ("interrupted", 80)

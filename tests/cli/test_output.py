@@ -2,8 +2,10 @@ import csv
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from ambs.storage import write_whole
@@ -27,15 +29,44 @@ def test_a_formula_stays_text_in_the_csv(command, saved, tmp_path):
     assert '"é;=2"'.encode() in content
 
 
+def test_labels_stay_text_in_a_workbook(solved, saved, tmp_path):
+    rows = [
+        "=who,van,day,cost",
+        "=1+1,007,1e5,-3.5",
+        "TRUE,2024-01-02,\x1b_x0041_,4",
+        "z,007,1e5,9",
+    ]
+    saved("\n".join(rows), "in.csv")
+    solved("in.csv", "-o", "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert list(book.active.values) == [
+        ("=who", "van", "day", "cost"),
+        ("=1+1", "007", "1e5", -3.5),
+        ("TRUE", "2024-01-02", "_x001B__x005F_x0041_", 4),  # As the format escapes them.
+    ]
+    assert {cell.data_type for row in book.active["A:C"] for cell in row} == {"s"}
+    assert list(book["unmatched"].values) == [("set", "item"), ("=who", "z")]
+    assert dict(book["run"].values)["status"] == "optimal (proved)"
+
+
+def test_no_other_input_is_overwritten(command, saved, monkeypatch):
+    saved("set,item,value\nj,0,2\n", "caps.csv")
+    assert "it is the input" in command("bs_4_1", "capacity=caps.csv", "-o", "caps.csv").err
+    with saved("a,b,c,1\n", "in.csv").open() as piped:
+        monkeypatch.setattr(sys, "stdin", piped)
+        assert "it is the input" in command("-", "-o", "in.csv").err
+
+
 @pytest.mark.parametrize(
     ("source", "output", "cause"),
     [
         ("in.csv", "in.csv", "it is the input"),
         ("in.csv", "link.csv", "it is the input"),
         ("pairs", "pairs/ab.csv", "it is the input"),
-        ("pairs", "pairs/answer.csv", "a fourth table"),
+        ("pairs", "pairs/answer.csv", "another table"),
+        ("pairs", "pairs/answer.xlsx", "another table"),
         ("in.csv", "missing/out.csv", "does not exist"),
-        ("in.csv", "out.xlsx", "must end in .csv or .json"),
+        ("in.csv", "out.xls", "must end in .csv, .xlsx or .json"),
         ("in.csv", "folder.csv", "a folder"),
         ("in.csv", "x" * 300 + ".csv", "too long"),
     ],

@@ -1,0 +1,131 @@
+"""What a run found, in the one shape from which every format is written."""
+
+import dataclasses
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ambs._version import __version__
+from ambs.cli.terminal import number
+from ambs.instances import Instance
+from ambs.instances.instance import known_optimum
+from ambs.result import Result
+
+FORMAT_VERSION = 1
+
+Fact = tuple[str, str]
+
+_MOST_UNMATCHED = 8
+_STATUS = {
+    "optimal": "optimal (proved)",
+    "feasible": "feasible (not proved to be the best)",
+    "time_limit": "time_limit (the best found in time)",
+    "interrupted": "interrupted (the best found so far)",
+}
+_RESULT_FIELDS = (
+    *("seed", "parameters", "time_limit", "maximize", "unmatched_cost", "match", "min_size"),
+    *("capacity", "status", "count_proved", "cost", "bound", "lower_bound", "gap", "cpu_seconds"),
+    *("wall_seconds", "phases", "counts", "matches", "unmatched", "history", "tuples"),
+    *("tuple_costs", "triples", "triple_costs"),
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of labels and numbers. None is a missing member."""
+
+    header: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Facts for people, tables by name with the main one first, and the fields of the JSON."""
+
+    facts: list[Fact]
+    tables: dict[str, Table]
+    fields: dict[str, Any]
+    interrupted: bool
+
+    @property
+    def table(self) -> Table:
+        """The main table: the one that is printed, and that a CSV holds."""
+        return next(iter(self.tables.values()))
+
+
+def of_result(instance: Instance, result: Result) -> Answer:
+    """One solution."""
+    left_out = zip(result.sets, result.unmatched, strict=True)
+    unmatched = [(name, label) for name, labels in left_out for label in labels]
+    return Answer(
+        [*_problem_facts(instance), *_result_facts(instance, result)],
+        {
+            "matches": Table((*result.axes, "cost"), _rows(result)),
+            "unmatched": Table(("set", "item"), unmatched),
+        },
+        _problem_fields(instance) | _result_fields(instance, result),
+        result.status == "interrupted",
+    )
+
+
+def _rows(result: Result) -> list[tuple[Any, ...]]:
+    costs = result.tuple_costs.tolist()
+    return [(*labels, cost) for labels, cost in zip(result.matches, costs, strict=True)]
+
+
+def _problem_fields(instance: Instance) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "ambs_version": __version__,
+        "instance": instance.name,
+        "reading": instance.reading and dataclasses.asdict(instance.reading),
+        **{name: getattr(instance, name) for name in ("stand_in", "shape", "axes", "sets")},
+    }
+
+
+def _result_fields(instance: Instance, result: Result) -> dict[str, Any]:
+    first = {"known_optimum": _known_optimum(instance, result), "solver": result.method}
+    return first | {name: getattr(result, name) for name in _RESULT_FIELDS}
+
+
+def _problem_facts(instance: Instance) -> Iterator[Fact]:
+    remark = " (a stand-in: its costs are not the paper's)" if instance.stand_in else ""
+    sizes = " × ".join(map(str, instance.shape))
+    if instance.one_set:
+        sizes = f"teams of {len(instance.shape)} from {instance.shape[0]}"
+    yield "instance", f"{instance.name}{remark}, {sizes}"
+    if instance.reading is not None:
+        yield "read as", str(instance.reading)
+
+
+def _result_facts(instance: Instance, result: Result) -> Iterator[Fact]:
+    settings = [f"{key}={value}" for key, value in result.parameters.items()]
+    limit = "no time limit" if result.time_limit is None else f"time limit {result.time_limit:g} s"
+    yield "solver", f"{result.method} ({', '.join([*settings, f'seed={result.seed}', limit])})"
+    if result.count_proved is not None:
+        doubt = "" if result.count_proved else "not "
+        yield "matches", f"{len(result.tuples):,} ({doubt}proved to match the most items)"
+    yield "cost", number(result.cost) + " (maximised)" * result.maximize
+    if result.bound is not None:
+        yield "bound", f"{number(result.bound)} (gap {100 * (result.gap or 0):.3g}%)"
+    if (optimum := _known_optimum(instance, result)) is not None:
+        yield "optimum", f"{optimum} (known{', for the stand-in' * instance.stand_in})"
+    yield "status", _STATUS[result.status]
+    phases = "".join(f", {name} {seconds:.3f}" for name, seconds in result.phases.items())
+    yield "time", f"{result.wall_seconds:.3f} s (CPU {result.cpu_seconds:.3f}{phases})"
+    if counts := [f"{key.replace('_', ' ')} {n:,}" for key, n in result.counts.items()]:
+        yield "work", ", ".join(counts)
+    left_out = zip(result.sets, result.unmatched, strict=True)
+    if lists := [f"{name}: {_some(labels)}" for name, labels in left_out if labels]:
+        yield "unmatched", "; ".join(lists)
+
+
+def _known_optimum(instance: Instance, result: Result) -> int | None:
+    if result.capacity or result.min_size or result.dummy:
+        return None
+    return known_optimum(instance, result.maximize, result.unmatched_cost)
+
+
+def _some(labels: Sequence[Hashable]) -> str:
+    more = f" and {len(labels) - _MOST_UNMATCHED:,} more" * (len(labels) > _MOST_UNMATCHED)
+    return ", ".join(map(str, labels[:_MOST_UNMATCHED])) + more

@@ -1,0 +1,54 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+INTERRUPT_AN_IMPORT = """
+import signal, sys
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "{module}":
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("as a library may put it") from None
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+from ambs.cli import main
+sys.argv[1:] = ["-m", "bs_4_1"]
+main()
+"""
+
+
+@pytest.mark.parametrize("module", ["numpy", "hydra", "numba"])
+def test_an_early_ctrl_c_is_one_word_and_leaves_nothing(module, tmp_path):
+    command = [sys.executable, "-c", INTERRUPT_AN_IMPORT.format(module=module)]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "interrupted\n")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
+    reader, terminal = pty.openpty()
+    arguments = ["instance=uniform_n80_0to1000000", "time_limit=120", "format=json"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "ambs", *arguments],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(terminal)
+    shown = b""
+    while b"bound" not in shown:
+        shown += os.read(reader, 1000)
+    process.send_signal(signal.SIGINT)
+    answer = json.loads(process.communicate()[0])
+    os.close(reader)
+    assert (answer["status"], len(answer["triples"])) == ("interrupted", 80)

@@ -1,0 +1,67 @@
+"""Each kind of problem, stated on the command line. All are small enough to solve by eye."""
+
+import numpy as np
+
+PROJECTS = """student,project,teacher,cost
+s1,p1,t1,1
+s2,p1,t1,2
+s2,p2,t2,7
+s1,p2,t1,9
+"""
+
+
+def test_capacities_from_a_file_and_typed(solved, saved):
+    saved(PROJECTS, "list.csv")
+    saved("set,item,value\nproject,p1,2\n", "caps.csv")
+    assert solved("list.csv", "--capacity", "caps.csv")["cost"] == 8
+    answer = solved("list.csv", "--capacity", "caps.csv", "--capacity", "teacher=2")
+    assert (answer["cost"], answer["capacity"]) == (3, {"project": {"p1": 2}, "teacher": 2})
+
+
+def test_amounts_in_the_instance_s_folder_are_warned_of_unless_given(command, saved):
+    saved(PROJECTS, "study/list.csv")
+    saved("set,item,value\nproject,p1,2\n", "study/caps.csv")
+    assert "warning: " in command("study", "solver=milp").err
+    assert command("study", "solver=milp", "capacity=study/caps.csv")[::2] == (0, "")
+
+
+def test_unmatched_costs_by_set_and_item(solved, saved):
+    saved(PROJECTS, "list.csv")
+    answer = solved("list.csv", "unmatched_cost=student=20,student:s2=4")
+    assert (answer["cost"], answer["matches"]) == (5, [["s1", "p1", "t1"]])
+
+
+def test_the_most_matches(command, solved, saved):
+    saved("a,b,c,cost\na1,b1,c1,3\na2,b1,c2,2\na2,b2,c1,4\n", "list.csv")
+    assert "most" in command("list.csv", "solver=milp").err
+    answer = solved("list.csv", "--match", "most")
+    assert (answer["cost"], answer["count_proved"], answer["match"]) == (2, True, "most")
+    assert "1 (proved to match the most" in command("list.csv", "solver=milp", "match=most").out
+
+
+def test_a_missing_member_is_empty_in_every_format(command, solved, saved, tmp_path):
+    saved(",b1\na1,5\n", "pairs/a-b.csv")
+    saved(",c1\na1,-9\n", "pairs/a-c.csv")
+    saved(",c1\nb1,-9\n", "pairs/b-c.csv")
+    flags = ("pairs", "--maximize", "--min-size", "2")
+    answer = solved(*flags)
+    assert (answer["matches"], answer["tuples"]) == ([["a1", "b1", None]], [[0, 0, -1]])
+    assert "a1  b1  -  5" in command(*flags, "solver=milp", "-o", "out.csv").out
+    assert (tmp_path / "out.csv").read_text().splitlines()[1] == '"a1","b1","",5'
+
+
+def test_a_dummy_in_a_list_and_in_an_array_of_four_sets(solved, saved, tmp_path):
+    saved("a,b,c,cost\nx,y,none,1\nnone,none,z,1\nx,y,z,5\n", "list.csv")
+    assert solved("list.csv", "--dummy", "none")["cost"] == 2
+    costs = np.full((2, 2, 2, 2), 9)
+    costs[1, 1, 0, 0] = costs[0, 0, 1, 1] = 1
+    np.save(tmp_path / "costs.npy", costs)
+    assert solved("costs.npy", "--dummy", "0")["cost"] == 2
+
+
+def test_teams_from_a_square_table_and_from_a_list(solved, saved):
+    saved(",p,q,r,s\np,0,9,1,9\nq,9,0,9,2\nr,1,9,0,9\ns,9,2,9,0\n", "people.csv")
+    assert solved("people.csv", "--size", "2")["matches"] == [["p", "r"], ["q", "s"]]
+    saved("x,y,z,score\np,q,r,4\nr,s,t,5\n", "teams.csv")
+    answer = solved("teams.csv", "--one-set", "--maximize", "--unmatched-cost", "0")
+    assert (answer["cost"], answer["unmatched"]) == (5, [["p", "q"]])
