@@ -175,9 +175,9 @@ class Objective:
     def _set_min_size(self, min_size: int | None) -> None:
         self.min_size, self.source = min_size, self.problem.source
         if min_size is not None:
-            self.source = self.source.with_min_size(min_size)
             check_integer("min_size", min_size, least=2, most=self.slots)
             self.min_size = int(min_size)
+            self.source = self.source.with_min_size(self.min_size)
 
     def _set_capacity(self, capacity: Any) -> None:
         self.capacity: dict[str, Any] | None = None

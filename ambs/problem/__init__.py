@@ -1,6 +1,6 @@
 """A problem as the user states it: costs and labels, checked once."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -102,6 +102,44 @@ class Problem:
     def from_triples(table: Any, *, one_set: bool = False, dummy: Hashable = None) -> "Problem":
         """`from_tuples`, for rows of exactly three labels and a cost."""
         return Problem(rows.of_table(table, 3, one_set=one_set, dummy=dummy))
+
+    @staticmethod
+    def from_points(
+        table: Any,
+        group: Hashable = None,
+        on: Any = None,
+        *,
+        label: Hashable = None,
+        exact: Any = None,
+        max_distance: float | None = None,
+        metric: str | Callable[..., float] = "euclidean",
+        size: int | None = None,
+    ) -> "Problem":
+        """Let a tuple cost the sum of the distances between its members.
+
+        Parameters
+        ----------
+        table
+            One row for each item: a DataFrame, records or a dict of columns.
+        group
+            The column that names each item's set.
+        on
+            The columns of coordinates.
+        label
+            The column that names each item; by default, the table's index.
+        exact
+            Columns in which the members of a tuple must agree.
+        max_distance
+            No two members of a tuple are further apart than this.
+        metric
+            One of `scipy.spatial.distance.cdist`'s. ``mahalanobis`` and ``seuclidean`` take the
+            spread of all the table's rows.
+        size
+            In place of `group`: make teams of this size from all the items.
+        """
+        from ambs.problem import points  # It needs pandas and SciPy, which are slow to import.
+
+        return Problem(points.of_table(table, group, on, label, exact, max_distance, metric, size))
 
     @property
     def sets(self) -> tuple[str, ...]:

@@ -78,12 +78,19 @@ class Task:
     def full_cube(self, method: str) -> Floats:
         """The costs as a finite n×n×n array, for a method that takes nothing else."""
         if len(self.shape) != 3:
-            raise refusal(method, f"{len(self.shape)} sets")
-        self.require_plain(method, equal_sizes=True)
+            raise _refusal(method, f"{len(self.shape)} sets")
+        self._require_plain(method)
         return self.source.expanded(self.shape)
 
-    def require_plain(self, method: str, *, equal_sizes: bool = False) -> None:
-        """Refuse all but separate sets, every tuple allowed, and the default rule."""
+    def full_tables(self, method: str) -> dict[tuple[int, int], Floats]:
+        """A finite n×n table for every two sets, for a method that takes nothing else."""
+        self._require_plain(method)
+        if not (found := self.source.dense_tables(self.shape)):
+            raise _refusal(method, "an array or a list, but only pair tables")
+        return found
+
+    def _require_plain(self, method: str) -> None:
+        """Refuse all but separate sets of one size, every tuple allowed, and the default rule."""
         sizes = np.repeat(self.shape, self.shape)
         if self.one_set:
             feature = "teams from one set"
@@ -95,15 +102,14 @@ class Task:
             feature = 'forbidden tuples with match="most"'
         elif (self.price != np.where(sizes == min(self.shape), np.inf, 0)).any():
             feature = "unmatched_cost"
-        elif equal_sizes and min(self.shape) != max(self.shape):
+        elif min(self.shape) != max(self.shape):
             feature = "unequal sizes"
         elif not self.source.is_complete(self.shape):
             feature = "forbidden triples" if len(self.shape) == 3 else "forbidden tuples"
         else:
             return
-        raise refusal(method, feature)
+        raise _refusal(method, feature)
 
 
-def refusal(method: str, feature: str) -> InputError:
-    """Build the error for a method that cannot take a task."""
+def _refusal(method: str, feature: str) -> InputError:
     return InputError(f"{method} does not take {feature}; use the dual solver")

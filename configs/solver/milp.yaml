@@ -1,4 +1,4 @@
-# HiGHS through SciPy. It can overrun a time limit, and is slow to answer Ctrl-C.
+# HiGHS through SciPy.
 method: milp
 presolve: true
 patient: false # true waits for HiGHS's answer, however far it overruns the time limit

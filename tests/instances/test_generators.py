@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -54,3 +56,37 @@ def test_the_size_limit_can_be_moved(monkeypatch):
     assert ambs.load("uniform_n10").shape == (10, 10, 10)
     with pytest.raises(ambs.InputError, match="size limit of 1,000;"):
         ambs.load("uniform_n11")
+
+
+def test_more_sets():
+    assert ambs.load("uniform_n3_k5_s1").costs.shape == (3,) * 5
+    tables = ambs.load("sum_n30_s1_k12").source.tables
+    assert len(tables) == 66
+    assert (np.min(list(tables.values())), np.max(list(tables.values()))) == (1, 100)
+    assert ambs.load("sum_n4_k3_s1").checksum == ambs.load("sum_n4_s1").checksum
+
+
+def test_clouds_are_standard_normal_and_cost_their_distances():
+    clouds = ambs.load("clouds_n300_d6_k4_s1")
+    points = np.array(clouds.points)
+    assert points.shape == (4, 300, 6)
+    assert (points.mean(), points.std()) == pytest.approx((0, 1), abs=0.05)
+    assert clouds.source.tables[1, 3][5, 7] == pytest.approx(math.dist(points[1, 5], points[3, 7]))
+
+
+def test_recordings_and_tracking_lists_carry_their_goal():
+    assert np.mean(ambs.load("recordings_n200_k10_s1").shape) == pytest.approx(200, rel=0.05)
+    cells = ambs.solve(ambs.load("recordings_n8_k4_s1"), "milp")
+    assert cells.cost < 0 and cells.min_size == 2 and (cells.tuples == -1).any()
+    tracks = ambs.load("tracking_n40_s1")
+    assert np.isfinite(tracks.costs).sum() == 200
+    assert ambs.solve(tracks, "milp").cost == ambs.solve(tracks, "milp", unmatched_cost=0).cost < 0
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["sqrt_n4_k4", "sum_n4_d2", "clouds_n4_0to9", "sum_n4_s1_s2", "sum_n4_k1", "uniform_n2_k9"],
+)
+def test_an_option_that_a_family_does_not_take_is_refused(name):
+    with pytest.raises(ambs.InputError, match=r"takes only|sets"):
+        ambs.load(name)

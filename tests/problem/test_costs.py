@@ -1,5 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,9 @@ def test_a_list_keeps_large_integers_exact():
         (np.ones(3), r"2 to 8 dimensions, not the shape \(3,\)"),
         (np.ones((1, 1, 1), complex), "real numbers, not complex"),
         (np.ma.masked_equal(COSTS, COSTS[0, 0, 0]), "masked"),
+        (list(np.ma.masked_equal(COSTS, COSTS[1, 0, 0])), "masked"),
+        ([pd.DataFrame([[1]], ["a"]), pd.DataFrame([[1]], ["b"])], "would lose its labels"),
+        ([("a", "b", "c", 1)], "from_tuples"),
         (pd.DataFrame([[0, 0, 0, 1]]), "from_triples"),
         ("bs_4_1", r"ambs.load\('bs_4_1'\)"),
         ([[[1.0, -np.inf]]], "inf to forbid"),
@@ -70,3 +74,28 @@ def test_a_list_keeps_large_integers_exact():
 def test_bad_costs_are_refused_with_the_cause(costs, cause):
     with pytest.raises(ambs.InputError, match=cause):
         ambs.solve(costs)
+
+
+def test_a_big_endian_array_gives_a_frame_that_pandas_can_sort():
+    frame = ambs.solve(COSTS.astype(">f8"), "milp").to_frame()
+    assert frame.sort_values("cost")["cost"].is_monotonic_increasing
+
+
+def test_the_labels_of_an_xarray_are_kept():
+    # The attributes of a DataArray that are used, since xarray is no dependency.
+    array = SimpleNamespace(values=np.array([[5, 1], [2, 9]]), dims=("crew", "day"), shape=(2, 2))
+    array.coords = array.indexes = {"crew": pd.Index(["A", "B"])}
+    frame = ambs.solve(array, "milp").to_frame()
+    assert frame.to_dict("list") == {"crew": ["A", "B"], "day": [1, 0], "cost": [1, 2]}
+
+
+@pytest.mark.parametrize("dummy", [1, -1, (1, 1, None)])
+def test_a_dummy_index_may_be_used_any_number_of_times(dummy):
+    costs = np.full((2, 2, 2), 9)
+    costs[0, 1, 0] = costs[1, 0, 1] = 1
+    result = ambs.solve(ambs.Problem(costs, dummy=dummy), "milp")
+    last = 1 if isinstance(dummy, tuple) else None
+    assert (result.cost, result.matches) == (2, [(0, None, 0), (None, 0, last)])
+    assert result.unmatched == ([], [], [])
+    with pytest.raises(ambs.InputError, match="the dummy 2 is not an index of i"):
+        ambs.Problem(costs, dummy=2)

@@ -1,9 +1,14 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse import coo_array, csr_matrix
 
 import ambs
 from ambs import Problem
+from ambs.objective import Objective
+from ambs.task import normalise
 
 RANDOM = np.random.default_rng(0)
 IJ, IK, JK = (RANDOM.integers(0, 250, shape) for shape in ((3, 4), (3, 5), (4, 5)))
@@ -59,3 +64,107 @@ def test_the_size_limit_counts_what_is_held(monkeypatch):
     for expand in (lambda: dense.costs, lambda: ambs.solve(dense, "milp")):
         with pytest.raises(ambs.InputError, match="AMBS_MAX_TRIPLES"):
             expand()
+
+
+def test_a_dict_takes_tables_either_way_round_and_a_missing_one_adds_nothing():
+    ij, ik, jk = frames()
+    problem = Problem.from_pairwise({("a", "b"): ij, ("c", "a"): ik.T, ("b", "c"): jk})
+    assert problem.axes == ("a", "b", "c")
+    assert np.array_equal(problem.costs, CUBE)
+    named = jk.rename_axis(index="b", columns="c")
+    chain = Problem.from_pairwise({("a", "b"): ij, ("c", "b"): named})
+    assert np.array_equal(chain.costs, IJ[:, :, None] + JK)
+
+
+def test_what_a_sparse_table_lacks_is_forbidden_and_a_stored_zero_is_a_cost():
+    pairs = {(1, 0): 0, (0, 1): 4, (0, 0): 1}
+    stored = coo_array((list(pairs.values()), tuple(np.transpose(list(pairs)))))
+    for table in (pd.Series(pairs), pairs, stored, stored.tocsc(), csr_matrix(stored)):
+        problem = Problem.from_pairwise({("a", "b"): table})
+        assert problem.costs.tolist() == [[1, 4], [0, np.inf]]
+        assert ambs.solve(problem, "milp", maximize=True).matches == [(0, 1), (1, 0)]
+
+
+def test_series_name_the_items_between_them():
+    problem = Problem.from_pairwise(
+        {
+            ("a", "b"): pd.Series({("a1", "b1"): 5}),
+            ("a", "c"): pd.Series({("a2", "c1"): 3, ("a1", "c1"): 1}),
+            ("b", "c"): pd.Series({("b1", "c1"): 1})[:0],
+        }
+    )
+    result = ambs.solve(problem, "milp", maximize=True, min_size=2)
+    assert result.matches == [("a1", "b1", None), ("a2", None, "c1")]
+
+
+def test_a_set_without_items_does_not_stop_the_others():
+    problem = Problem.from_pairwise([[1, 6]], np.empty((1, 0)), np.empty((2, 0)))
+    result = ambs.solve(problem, "milp", maximize=True, min_size=2, unmatched_cost=-1)
+    assert (result.cost, result.matches) == (5, [(0, 1, None)])
+
+
+def test_tables_are_copied_once_and_never_expanded():
+    given = np.random.default_rng(0).random((3, 700, 700))
+    given[given > 0.9] = np.inf
+    tracemalloc.start()
+    try:
+        problem = Problem.from_pairwise(*given)
+        assert tracemalloc.get_traced_memory()[1] < given.nbytes / 10
+        task = normalise(Objective(problem))
+        assert not task.integral
+        assert tracemalloc.get_traced_memory()[1] < 1.2 * given.nbytes
+    finally:
+        tracemalloc.stop()
+    assert not any(np.shares_memory(array, given) for array in task.source.arrays())
+
+
+@pytest.mark.parametrize("method", ["milp", "ambs"])
+def test_a_part_that_huge_integers_share_does_not_blur_them(method):
+    small = np.random.default_rng(0).integers(0, 50, (3, 4, 4))
+    best = ambs.solve(Problem.from_pairwise(*small), "milp").cost
+    huge = Problem.from_pairwise(small[0] + 2**62, small[1] + 2**62, small[2] - 2**60)
+    assert ambs.solve(huge, method).cost == best + 4 * (2**63 - 2**60)
+
+
+def test_sums_that_round_up_give_no_false_bound():
+    # In floats 2**60 + 129 and 2**60 + 200 are both 2**60 + 256.
+    problem = Problem.from_pairwise([[2**60, 2**60, 0]], [[0]], [[200], [129], [2**61]])
+    result = ambs.solve(problem, "milp")
+    assert result.bound <= 2**60 + 129
+    assert result.status == "feasible"
+
+
+def test_one_table_may_give_each_pair_once():
+    full = np.array([[0, 1, 9, 7], [1, 0, 8, 9], [9, 8, 0, 2], [7, 9, 2, 0]])
+    upper = pd.DataFrame(np.where(np.tri(4), np.nan, full))
+    for table in (full, upper, upper.T, upper.stack().dropna(), coo_array(np.tril(full))):
+        result = ambs.solve(Problem.from_pairwise(table, size=2), "milp")
+        assert (result.cost, result.matches) == (3, [(0, 1), (2, 3)])
+
+
+def test_one_table_given_three_times_suggests_teams():
+    with pytest.warns(UserWarning, match="give the table once, with size"):
+        Problem.from_pairwise(IJ[:, :3], IJ[:, :3], IJ[:, :3].copy())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"ij": IJ}, "three tables, a dict"),
+        ({"ij": IJ, "ik": IK, "jk": JK, "size": 3}, "three tables, a dict"),
+        ({"ij": IJ[:, :3], "size": 2}, "not symmetric"),
+        ({"ij": IJ, "size": 2}, "differ in number"),
+        ({"ij": {"ab": IJ}}, "two names of sets"),
+        ({"ij": {("a", "a"): IJ}}, "one table and size"),
+        ({"ij": {("a", "b"): IJ, ("b", "a"): IJ.T}}, "two tables"),
+        ({"ij": {("a", "b"): pd.Series([1, 2])}}, "two labels for each cost"),
+        ({"ij": {("a", "b"): {(1, "x"): 1}, ("a", "c"): {("1", "y"): 1}}}, "both 1 and '1'"),
+        (
+            {"ij": {("a", "b"): frames()[0], ("a", "c"): {("z", "y"): 1}}},
+            "'z' is in the rows of a-c",
+        ),
+    ],
+)
+def test_bad_tables_are_refused_with_the_cause(arguments, cause):
+    with pytest.raises(ambs.InputError, match=cause):
+        Problem.from_pairwise(**arguments)

@@ -1,20 +1,27 @@
-"""HiGHS, CP-SAT and nrl-tracker, as this package calls them."""
+"""HiGHS and the other peers, as this package calls them."""
 
 import ctypes
 import math
+import os
+import platform
 import signal
 import sys
+import threading
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 import ambs
 from ambs import solvers
+from ambs.solvers._peers import highs
 from ambs.solvers._peers.quiet import stdout_to_stderr
 from tests.cubes import KINDS, ORDINARY, check_claims, exact_optimum, make, quick, seeds
+
+pytestmark = pytest.mark.filterwarnings("ignore:nothing is matched")
 
 needs_ortools = pytest.mark.skipif(not find_spec("ortools"), reason="needs the peers extra")
 exact_methods = pytest.mark.parametrize(
@@ -105,6 +112,7 @@ def test_assign3d_returns_what_its_library_finds():
 @pytest.mark.parametrize(
     ("method", "module"),
     [
+        ("kap", "kap"),
         ("cpsat", "ortools.sat.python.cp_model"),
         ("assign3d", "pytcl.assignment_algorithms.three_dimensional"),
     ],
@@ -119,3 +127,49 @@ def test_a_missing_peer_names_the_extra(method, module, monkeypatch):
 def test_milp_proves_that_matching_nothing_is_best():
     result = ambs.solve([[[1 / 3, 0.0]]], "milp", unmatched_cost=0)
     assert (result.cost, result.status) == (0, "optimal")
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
+def test_what_python_writes_meanwhile_stays_on_stdout(capfd):
+    with stdout_to_stderr():
+        os.write(1, b"mine")
+    assert capfd.readouterr() == ("mine", "")
+
+
+@pytest.mark.parametrize(
+    ("settings", "status"), [({"time_limit": 0.05}, "time_limit"), ({}, "interrupted")]
+)
+def test_milp_does_not_wait_for_highs_beyond_the_limit_or_ctrl_c(settings, status, monkeypatch):
+    released, threads = threading.Event(), []
+
+    def stuck(**_):
+        threads.append(threading.current_thread())
+        if not settings:
+            os.kill(os.getpid(), signal.SIGINT)
+        released.wait(60)
+
+    monkeypatch.setattr(highs, "milp", stuck)
+    try:
+        assert ambs.solve(make("real", 3, 0), "milp", **settings).status == status
+        assert threads[0].is_alive() and threads[0].daemon
+    finally:
+        released.set()
+
+
+@pytest.mark.parametrize("method", ["recipe", "kap"])
+@pytest.mark.parametrize("name", ["clouds_n7_s1", "sum_n5_k4_s2", "sum_n6_k2_s3"])
+def test_the_peers_for_pair_tables_come_near_the_optimum(method, name):
+    if method == "kap":
+        pytest.importorskip("kap")
+    problem = ambs.load(name)
+    result, best = ambs.solve(problem, method), ambs.solve(problem, "milp").cost
+    assert best - 1e-9 <= result.cost <= 1.3 * best
+    if method == "recipe":
+        tables = problem.source.tables.values()
+        two_way = sum(table[linear_sum_assignment(table)].sum() for table in tables)
+        assert result.bound == pytest.approx(two_way)
+
+
+def test_the_recipe_takes_only_pair_tables():
+    with pytest.raises(ambs.InputError, match="only pair tables; use the dual solver"):
+        ambs.solve(np.ones((2, 2, 2)), "recipe")

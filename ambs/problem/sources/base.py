@@ -70,6 +70,10 @@ class Source(ABC):
             "members with dummy"
         )
 
+    def dense_tables(self, shape: Shape) -> dict[tuple[int, int], Array]:
+        """For pair tables that allow every pair: an array for every two slots. Otherwise none."""
+        return {}
+
     def expanded(self, shape: Shape) -> Array:
         """Every cost in one array. An extra last index, where needed, stands for no member."""
         shape = tuple(size + self.has_missing for size in shape)

@@ -1,6 +1,7 @@
 """Pair tables: a tuple costs the sum of its pairs."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -117,6 +118,14 @@ class Pairs(Source):
                     partial.append(((*filled, slot), np.concatenate(longer)))
         tuples = np.concatenate(found)
         return in_order(tuples, self.costs_of(tuples))
+
+    def dense_tables(self, shape: Shape) -> dict[tuple[int, int], Array]:
+        return {
+            (s, t): tables.values(self.tables[s, t]).reshape(shape[s], shape[t])
+            if (s, t) in self.tables
+            else np.zeros((shape[s], shape[t]))
+            for s, t in itertools.combinations(range(len(shape)), 2)
+        }
 
     def expanded(self, shape: Shape) -> Array:
         if self.one_set or self.has_missing or not self._is_dense:

@@ -1,0 +1,2 @@
+# Two-way assignments by SciPy, one set at a time, for full pair tables.
+method: recipe
