@@ -65,3 +65,11 @@ def test_teams_from_a_square_table_and_from_a_list(solved, saved):
     saved("x,y,z,score\np,q,r,4\nr,s,t,5\n", "teams.csv")
     answer = solved("teams.csv", "--one-set", "--maximize", "--unmatched-cost", "0")
     assert (answer["cost"], answer["unmatched"]) == (5, [["p", "q"]])
+
+
+def test_points(solved, saved):
+    rows = ["a1,a,f,0,0", "b1,b,f,1,2", "b2,b,m,0,0", "a2,a,m,50,50", "b3,b,f,9,9"]
+    saved("\n".join(["id,arm,sex,x,y", *rows]), "units.csv")
+    flags = "--group arm --on x,y --label id --exact sex --max-distance 20 --metric cityblock"
+    answer = solved("units.csv", *flags.split(), "--match", "most")
+    assert (answer["cost"], answer["matches"]) == (3, [["a1", "b1"]])
