@@ -85,45 +85,34 @@ def cost_candidates(table: Sequence[Profile], rows: int) -> list[int]:
     if exact := [at for at in places if re.fullmatch(r"(?i)costs?\s*([(\[].*)?", table[at].name)]:
         return exact
     numeric = [at for at in places if _may_be_cost(table[at], table, rows)]
+    if named := [at for at in numeric if names_a_cost(table[at].name)]:
+        return _by_name(named[0], numeric, table) if len(named) == 1 else named
+    if len(numeric) < 2:
+        return numeric or [last]
     amounts = [at for at in numeric if table[at].kind is not Kind.WHOLE]
-    named = [at for at in numeric if names_a_cost(table[at].name)]
-    if not numeric:
-        return [last]
-
-    def is_most_varied(at: int) -> bool:
-        return all(table[at].variety >= table[other].variety for other in numeric)
-
-    def stands_among_indices(at: int) -> bool:
-        return all(table[other].is_index for other in numeric if other != at)
-
-    if len(named) == 1:
-        # In "cost centre" the word only qualifies another, and so content may outweigh it.
-        (at,) = named
-        is_plain = re.search(f"{_WORD}{_UNIT}$", table[at].name, re.IGNORECASE)
-        rivals = sorted({at, *amounts, *{last}.intersection(numeric)})
-        if is_plain and (at == last or at in amounts or not amounts or is_most_varied(at)):
-            return named
-        return named if amounts == named or (not amounts and is_most_varied(at)) else rivals
-    if named or len(amounts) > 1:
-        return named or amounts
-    if amounts:
-        (at,) = amounts
-        is_clear = table[at].kind is Kind.AMOUNT and (
-            is_most_varied(at) or stands_among_indices(at)
-        )
-        return amounts if is_clear or at == last or last not in numeric else [at, last]
-    others = [table[at] for at in numeric if at != last]
-    is_odd_one = len(others) > 2 and are_alike(others) and not are_alike([table[last], *others])
-    if last in numeric and (is_odd_one or is_most_varied(last) or stands_among_indices(last)):
-        return [last]
-    return numeric
+    if len(amounts) > 1:
+        return amounts
+    (at,) = amounts or [last]
+    others = [table[other] for other in numeric if other != at]
+    are_indices = all(each.is_index for each in others)
+    is_most_varied = all(table[at].variety >= each.variety for each in others)
+    if not amounts:
+        is_odd_one = len(others) > 2 and are_alike(others) and not are_alike([table[at], *others])
+        is_clear = last in numeric and (are_indices or is_most_varied or is_odd_one)
+        return [last] if is_clear else numeric
+    # Fractions may be labels too, such as doses. Then they return, and the cost comes last.
+    if last in numeric:
+        is_clear = table[at].kind is Kind.AMOUNT and are_indices
+        is_clear = at == last or (is_clear and table[at].variety >= table[last].variety)
+        return amounts if is_clear else [at, last]
+    return amounts if are_indices or is_most_varied else numeric
 
 
 def cost_column(names: Sequence[object], columns: Sequence[Any]) -> int:
     """The position of the cost in a table in memory.
 
     Where the rule leaves a choice, it is the last column. A warning tells of a last column of
-    numbers that is passed over, and of a column named like a cost that is.
+    numbers that is passed over, and of one that is named like a cost or is full of amounts.
     """
     titles = [name.strip() if isinstance(name, str) else "" for name in names]
     last = len(titles) - 1
@@ -135,6 +124,7 @@ def cost_column(names: Sequence[object], columns: Sequence[Any]) -> int:
     found = cost_candidates(table, min(len(columns[0]), SAMPLE))
     cost = found[0] if len(found) == 1 else last
     rivals = [at for at, each in enumerate(table) if at == last or names_a_cost(each.name)]
+    rivals += [at for at in found if table[at].kind is Kind.AMOUNT and table[at].variety > FEW]
     rivals = [at for at in rivals if at != cost and table[at].kind is not Kind.TEXT]
     if rivals:
         warnings.warn(
@@ -143,6 +133,18 @@ def cost_column(names: Sequence[object], columns: Sequence[Any]) -> int:
             stacklevel=4,
         )
     return cost
+
+
+def _by_name(at: int, numeric: list[int], table: Sequence[Profile]) -> list[int]:
+    """The one column that is named like a cost, and any whose content outweighs that name."""
+    column, last = table[at], len(table) - 1
+    amounts = [other for other in numeric if table[other].kind is Kind.AMOUNT]
+    is_most_varied = all(column.variety >= table[other].variety for other in numeric)
+    if re.search(f"{_WORD}{_UNIT}$", column.name, re.IGNORECASE):
+        is_clear = at == last or column.kind is not Kind.WHOLE or is_most_varied or not amounts
+    else:  # In "cost centre", the word only qualifies another.
+        is_clear = amounts == [at] or (is_most_varied and not amounts)
+    return [at] if is_clear else sorted({at, *amounts, numeric[-1]})
 
 
 def _may_be_cost(column: Profile, table: Sequence[Profile], rows: int) -> bool:

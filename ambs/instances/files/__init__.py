@@ -153,7 +153,9 @@ def _read_pairs(found: Mapping[str, Part], options: Options) -> Read:
 
 
 def _is_of_pairs(options: Options) -> bool:
-    return options.size is not None or options.file_format == "pairs"
+    return (options.size is not None or options.file_format == "pairs") and not options.given(
+        *OF_POINTS
+    )
 
 
 def _without_item_values(found: Mapping[str, Part]) -> dict[str, Part]:

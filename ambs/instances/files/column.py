@@ -11,7 +11,7 @@ from ambs.instances.files import numbers
 from ambs.instances.files.options import Key
 from ambs.problem.columns import SAMPLE, Kind, Profile, of_numbers
 
-_JUDGED = 1000
+_JUDGED = 500
 """So many cells show whether a column holds numbers."""
 
 
@@ -114,7 +114,6 @@ class Column:
             return 2 * sum(map(test, judged)) >= max(len(judged), 1)
 
         if mostly(numbers.is_number) and not any(re.fullmatch(r"0\d+", text) for text in judged):
-            values = np.array([*map(numbers.rough_value, self.texts[:SAMPLE])])
-            return of_numbers("", values)
+            return of_numbers("", numbers.rough_values(self.texts[:SAMPLE]))
         kind = Kind.MEASURE if mostly(numbers.is_measure) else Kind.TEXT
         return Profile("", kind, min(len(self.texts), SAMPLE))

@@ -28,8 +28,9 @@ def read_cube(text: str, options: Options) -> tuple[Contents, Reading] | None:
     fitting = body.fitting(wanted)
     readings = {f"file_format={each.name}": f"the {each.name} format" for each in fitting}
     lead, rows = _regular_rows(body)
-    columns = _as_list(rows) if wanted is None else []
-    if wanted is None and rows and not lead and not fitting:
+    is_open = wanted is None and not any(each.name == "aap" for each in body.formats)
+    columns = _as_list(rows) if is_open else []
+    if is_open and rows and not lead and not fitting:
         return None
     if columns and _stands_as_list(body, lead, columns, has_rival=bool(fitting)):
         if not fitting or (not lead and _has_names(text, body)):
@@ -76,15 +77,17 @@ def _stands_as_list(
     """Whether the look of the numbers, and what any size line says of them, allow a list."""
     rows = (body.count - sum(map(len, lead))) / _WIDTH
     is_unlike_costs = not roles.could_all_be_costs(columns)
+    if has_rival and not rows.is_integer():
+        return False
     if not lead:
         return rows > 1 and (rows <= FEW or is_unlike_costs)
     sizes = [*map(numbers.rough_value, lead[-1])]
     if not has_rival and sizes[-1] == rows and is_unlike_costs:
         return True
+    if has_rival and (rows <= 2 or columns[-1].most <= max(sizes)):
+        return False  # The last column is no different: all are small costs.
     bounds = zip(sizes if len(sizes) == 3 else sizes[:1] * 3, columns, strict=False)
-    return (rows > 2 or not has_rival) and all(
-        size / 2 <= each.most <= size for size, each in bounds
-    )
+    return all(size / 2 <= each.most <= size for size, each in bounds)
 
 
 def _has_names(text: str, body: Body) -> bool:

@@ -25,6 +25,7 @@ _AAP = re.compile(r"\s*N\s*=\s*([0-9]+)(?:[ \t]+PROBLEM\s*=\s*\S+)?\s*=*", re.IG
 _SIZE_LINE = re.compile(r"\s*[0-9]+([ \t,;]+[0-9]+[ \t,;]+[0-9]+)?[\s,;]*")
 _SIZE_THEN_NUMBERS = re.compile(r"[0-9]+( ([-+]?[.0-9][-+.0-9eE]*(,\d+)?|[-+]?inf))+")
 _COMMAS_SEPARATE = re.compile(r",(?!\d)|,\d+,|,\d+\.\d+,\d|\.\d+,\d+\.")
+_COMMENT = re.compile(r"(?m)^[ \t]*#(?!N/A|[A-Z/0]+[!?]).*| # .*")
 _WHOLE = re.compile(r"[0-9]{1,40}")
 _TOKEN = re.compile(r"\S+")
 _BLOCK = re.compile(r".{1,1000000}\S*", re.DOTALL)
@@ -136,7 +137,7 @@ class Body:
 def body_of(text: str, options: Options) -> Body | None:
     """The numbers below any title; None if the text starts as no cube does."""
     if "#" in text:
-        text = re.sub(r"#(?![A-Z/]+[!?]|N/A).*", "", text)
+        text = _COMMENT.sub("", text)
     start = _start(text)
     if start is None and options.file_format is None:
         return None

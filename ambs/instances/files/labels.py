@@ -13,29 +13,27 @@ from ambs.instances.files.doubts import warn
 from ambs.instances.files.table import Table
 from ambs.problem.labels import Coded, coded
 
+_PLAIN = re.compile(r"[-\w :/]*", re.ASCII)
 _WHOLE_AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,14})[.,]0+|-?\d\.\d{6,}e[+-]\d\d")
 
 
 def of_column(column: Column, table: Table) -> Coded:
     """A column's checked labels."""
+    if _are_plain(column.texts):
+        return Coded(column.texts, column.codes)
     texts = checked(column.texts, lambda at: table.place(column.first_row(at)), f"column {column}")
-    if len(set(texts)) == len(texts):
-        return Coded(texts, column.codes)
     labels, codes = coded(texts, str(column))
     return Coded(labels, np.asarray(codes)[column.codes])
 
 
 def checked(cells: Sequence[str], place: Callable[[int], str], where: str) -> list[str]:
     """Refuse a cell that is no label, and spell each whole number in one way."""
-    texts = list(map(str, cells))
-    if all(map(str.isalnum, texts)) and len(set(map(_folded, texts))) == len(texts):
-        return texts
     for at, cell in enumerate(cells):
         if not cell:
             raise InputError(f"{place(at)}: the label in {where} is missing")
         if fault := fault_in(cell):
             raise InputError(f"{place(at)}: {fault}")
-    texts = _whole_numbers_merged(texts, place)
+    texts = _whole_numbers_merged(list(map(str, cells)), place)
     hashed = [at for at, text in enumerate(texts) if text[0] == "#"]
     if 0 < len(hashed) < len(texts):
         warn(
@@ -48,6 +46,14 @@ def checked(cells: Sequence[str], place: Callable[[int], str], where: str) -> li
             warn(f"{place(at)}: {label!r} and {twin!r} in {where} count as different items")
             break
     return texts
+
+
+def _are_plain(texts: list[str]) -> bool:
+    """A quick test, for long lists, that different cells would pass every check as they are."""
+    joined = "".join(texts)
+    if not (all(texts) and {*map(type, texts)} == {str} and _PLAIN.fullmatch(joined)):
+        return False
+    return joined == joined.lower() or len({*map(str.lower, texts)}) == len(texts)
 
 
 def _folded(label: str) -> str:

@@ -46,20 +46,23 @@ def is_long(grid: Grid, options: Options) -> bool:
     rows = [row.cells for row in grid.head if row.filled >= 3]
     if options.given(*OF_COLUMNS) or not rows:
         return bool(rows)
-    if not rows[0][0] and len(rows[-1]) > 3:  # Row numbers come first.
-        rows = [cells[1:] for cells in rows]
     names, *data = rows
-    if len(rows[-1]) > 3:
-        is_text = [cells for cells in data if not _is_cost(cells[1])]
-        return header.is_wordy(names) and names_a_cost(names[-1]) and 2 * len(is_text) > len(data)
+    is_named = header.is_wordy(names) and [*map(names_a_cost, names[-2:])] == [False, True]
+    if (
+        len(rows[-1]) > 3
+    ):  # With row numbers or remarks, only a header that names the cost shows it.
+        is_numbered = not names[0] or len(names) < len(rows[-1])
+        return (is_named and is_numbered and len(rows[-1]) == 4) or _mostly_text(
+            data, 1 + is_numbered
+        )
     if not names[0] or len(names) != 3:
         return False
-    if data and header.is_wordy(names[:2]):
-        if names_a_cost(names[2]) and not names_a_cost(names[1]):
-            return True
-        if len({cells[0] for cells in data}) < len(data):
-            return True
-    return 2 * sum(not _is_cost(cells[1]) for cells in data or rows) > len(data)
+    returns = header.is_wordy(names[:2]) and len({cells[0] for cells in data}) < len(data)
+    return (is_named and bool(data)) or returns or _mostly_text(data or rows, 1)
+
+
+def _mostly_text(rows: list[tuple[str, ...]], at: int) -> bool:
+    return 2 * sum(not _is_cost(cells[at]) for cells in rows) > len(rows)
 
 
 def may_be_long(grid: Grid) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ambs.arrays import Array
+from ambs.arrays import Array, Floats
 from ambs.errors import InputError
 from ambs.instances.files.cells import Fault, Numeral
 from ambs.instances.files.doubts import warn
@@ -29,7 +29,7 @@ _UNIT = r"[A-Z]{0,2}[$¢£¤¥₠-₿]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|D
 _WITH_UNIT = re.compile(rf"([-+(]?)(?:({_UNIT}) ?([-+(]?[\d.,].*?)|([\d.,].*?) ?({_UNIT}))\)?")
 _DURATION = re.compile(r"(\d+ days?,? )?-?\d+:\d\d(:\d\d)?([.,]\d+)?|(\d+ ?[dhms][a-z]* ?){2,4}")
 _WITH_OTHER_UNIT = re.compile(r"[-+]?\d+([.,]\d+)? ?([^\W\d]{2}|[a-z]\b|°)[^\d]{0,8}")
-_NO_VALUE = re.compile(r"[^\w\s]*|x|nan?|n/a|null|none|<na>|#.*", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[^\w\s]*|x|nan?|n/a|null|none|<na>|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
 _LONGEST = 400
 """No double needs more signs, and no pattern then takes long."""
 
@@ -77,6 +77,14 @@ def rough_value(cell: str) -> float:
         cell = _plain(cell)
         marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
         return float(cell.translate(_TO_PYTHON[marks[-1]])) if marks else math.nan
+
+
+def rough_values(cells: Sequence[str]) -> Floats:
+    """The `rough_value` of each cell."""
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return np.fromiter(map(rough_value, cells), float, len(cells))
 
 
 def shown_mark(cells: Sequence[str]) -> str | None:

@@ -20,16 +20,18 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
     """Read the columns that the options name, and leave the rest to `Problem.from_points`."""
     import pandas as pd
 
-    options.allow_only("a table of points", *OF_CELLS, *OF_POINTS)
-    if options.group is None or not _keys(options.on):
-        raise InputError("a table of points needs both group= (its set) and on= (its features)")
+    options.allow_only("a table of points", "size", *OF_CELLS, *OF_POINTS)
+    if (options.group is None and options.size is None) or not _keys(options.on):
+        raise InputError(
+            "a table of points needs on= (its features), and group= (its set) or size= (of a team)"
+        )
     table = _table(grid, options)
     named = [_keys(each) for each in (options.group, options.label, options.exact, options.on)]
     chosen = [[table.column(key) for key in keys] for keys in named]
     table = table.only(list(dict.fromkeys(itertools.chain(*chosen))))
     kept = {column.number: column for column in table.columns}
     group, label, exact, on = ([kept[each.number] for each in part] for part in chosen)
-    if len(group) != 1 or len(label) > 1:
+    if len(group) > 1 or len(label) > 1:
         raise InputError("group= and label= each name one column")
 
     frame: dict[Key, Any] = {}
@@ -44,11 +46,13 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
         frame[column.key] = column.values(table.lines, grid.marks).astype(float)
     problem = Problem.from_points(  # type: ignore[attr-defined]
         pd.DataFrame(frame),
-        group=group[0].key,
+        group=group[0].key if group else None,
         on=[column.key for column in on],
         label=label[0].key if label else None,
         exact=[column.key for column in exact],
-        **{name: getattr(options, name) for name in options.given("max_distance", "metric")},
+        **{
+            name: getattr(options, name) for name in options.given("max_distance", "metric", "size")
+        },
     )
     what = f"points on {', '.join(map(str, on))}, {grid.kind}"
     keys = tuple(column.key for column in (*group, *label))
@@ -62,16 +66,14 @@ def _keys(given: Key | Sequence[Key] | None) -> list[Any]:
 
 
 def _table(grid: Grid, options: Options) -> tables.Table:
-    """The header is the row that has the name of the group's column."""
-    if (
-        options.header is not None
-        or not isinstance(options.group, str)
-        or options.group.isdecimal()
-    ):
+    """The header is the row that has the name of the group's column, or of a feature's."""
+    key = [*_keys(options.group), *_keys(options.on)][0]
+    if options.header is not None or not isinstance(key, str) or key.isdecimal():
         return tables.read(grid, options.header, 2)
-    rows = [row for row in (*grid.comments, *grid.head) if row.filled > 1]
+    rows = [*grid.comments, *grid.head]
+    rows = [row for row in rows if row.filled > 1] or rows
     for row in rows:
-        if options.group.strip().casefold() in map(str.casefold, row.cells):
-            return tables.below(grid, *header.at_line(grid, row.line), 2)
+        if key.strip().casefold() in map(str.casefold, row.cells):
+            return tables.below(grid, *header.at_line(grid, row.line), 1)
     names = next((row.cells for row in rows if header.is_wordy(row.cells)), ())
-    raise unknown("column", options.group, filter(None, names))
+    raise unknown("column", key, filter(None, names))

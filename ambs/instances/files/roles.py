@@ -144,6 +144,7 @@ def _is_wide(columns: list[Column], table: Table) -> bool:
     is_complete = rows == math.prod(len(each.texts) for each in (one, other)) > 3
     are_named = one.profile.kind is other.profile.kind is Kind.TEXT and rows > FEW
     are_amounts = all(_holds_amounts(each, table, least=1) for each in columns[2:])
+    are_amounts = are_amounts and len({each.kind for each in profiles}) == 1
     are_whole = all(each.kind is Kind.WHOLE for each in profiles) and are_alike(profiles)
     if not (
         are_amounts or (are_whole and (is_complete or (are_named and not profiles[0].is_index)))
@@ -185,7 +186,7 @@ def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: boo
         if not _holds_amounts(column, table):
             continue
         doubt = f"the column {column} holds amounts such as {column[0]!r}; {confirm}"
-        if is_guess or (column.profile.kind is Kind.AMOUNT and column.profile.variety > FEW):
+        if not (is_told or names_a_cost(cost.name)) and column.number > cost.number:
             raise InputError(doubt)
         warn(doubt)
     if table.header_line and not labels[0].name and _numbers_rows(labels[0], table):

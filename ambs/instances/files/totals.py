@@ -17,7 +17,9 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _MAYBE_TOTAL = re.compile(r"\(?all\)?|overall|ergebnis|mean|average|Σ", re.IGNORECASE)
-_HINT = re.compile(r"tota|sum|somme|gesamt|all|ergebnis|mean|average|[^\0-\x7f]")
+_HINTS = ("tota", "sum", "somme", "gesamt", "all", "ergebnis", "mean", "average")
+"""Labels without any of these need no closer look."""
+
 _LONGEST_NAME = 100
 _ROUNDING = 1e-4
 """A total may be that of unrounded costs, and so differ from the sum by this share."""
@@ -28,7 +30,8 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
     labels = table.columns[:-1]
     named, surely = np.zeros((2, len(costs)), bool)
     for column in labels:
-        if _HINT.search("\n".join(column.texts).lower()):
+        joined = "".join(column.texts).lower()
+        if not joined.isascii() or any(hint in joined for hint in _HINTS):
             found = [at for at, text in enumerate(column.texts) if _is_named(text)]
             named |= column.rows_with(found)
             surely |= column.rows_with([at for at in found if _is_named(column.texts[at], True)])
