@@ -1,4 +1,4 @@
-"""Arrays in ``.npy``, ``.npz`` and ``.mat`` files, checked before anything is allocated.
+"""Arrays in ``.npy`` and ``.npz`` files, checked before anything is allocated.
 
 Pickles are never loaded.
 """
@@ -19,8 +19,6 @@ from ambs.arrays import Array
 from ambs.errors import InputError
 from ambs.instances.files.naming import naming
 from ambs.problem.costs import check_size
-
-_MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")
 
 
 def is_npy(path: Path) -> bool:
@@ -76,26 +74,6 @@ def read_npz(content: bytes, wanted: str | None) -> dict[str, Array]:
         ):
             found[name] = read_npy(io.BytesIO(members[name]))
     return found
-
-
-def read_mat(content: bytes) -> dict[str, Array]:
-    """The numeric variables of a MATLAB file by name."""
-    from scipy import io as scipy_io
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            listed = scipy_io.whosmat(io.BytesIO(content))
-            shapes = {
-                name: shape for name, shape, kind in listed if kind.startswith(_MATLAB_NUMBERS)
-            }
-            for shape in shapes.values():
-                check_size(shape)
-            found = scipy_io.loadmat(io.BytesIO(content), variable_names=list(shapes))
-            return {name: np.ascontiguousarray(found[name]) for name in shapes}
-    except InputError:
-        raise
-    except Exception as error:  # SciPy has no error of its own for a damaged file.
-        raise InputError(f"the MATLAB file is damaged: {error!r}") from None
 
 
 def is_list(array: Array) -> bool:

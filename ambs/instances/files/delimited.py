@@ -110,7 +110,11 @@ def _separator(text: str, width: int) -> str:
     counts = {separator: _wide_rows(lines, separator, width) for separator in _SEPARATORS}
     spaced = sum(_is_spaced(line, width) for line in lines)
     most = max(counts.values())
-    if 2 * most < spaced or (spaced and width < 3 and 2 * sum(map(_is_bare, lines)) > len(lines)):
+    if (
+        2 * most < spaced
+        or 0 < counts["\t"] < spaced - 1
+        or (spaced and width < 3 and 2 * sum(map(_is_bare, lines)) > len(lines))
+    ):
         return " "
     if most == 0:
         return next((each for each in _SEPARATORS if any(each in line for line in lines)), " ")

@@ -33,8 +33,11 @@ def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
         named = [at for at in wordy if any(map(names_a_cost, rows[at].cells))]
         for at in named[-1:] or wordy[:1]:
             return rows[at], rows[at + 1 :]
-    # Without a header, a row that lacks one cell is damaged data, unless it gives the sizes.
+    # A first row that lacks one cell is damaged data, unless it lacks a corner or gives the sizes.
     start = next(at for at, row in enumerate(rows) if row.filled >= width - 1)
+    corner, *names = rows[start].cells
+    if line is None and start < wide[0] and not corner and (is_wordy(names) or _counts(names)):
+        return rows[start], rows[start + 1 :]
     return NONE, rows[start + (start < wide[0] and _gives_sizes(rows[start], rows[start + 1 :])) :]
 
 
@@ -67,7 +70,7 @@ def heads_the_rest(rows: list[Row], columns: list[Column]) -> bool:
     """Whether the first of some rows is a header, though it holds a number. Asks if in doubt."""
     first, *others = rows
     cells = [*filter(None, first.cells)]
-    if cells == [str(count) for count in range(max(len(cells), 3))]:  # pandas's own names
+    if _counts(cells):
         if not first.cells[0]:
             return True
         raise undecided(first)
@@ -100,6 +103,11 @@ def undecided(row: Row, what: str = "a header", otherwise: str = "data") -> Inpu
     """Ask whether a row is the header."""
     readings = {f"header={row.line}": what, "header=0": otherwise}
     return question(f"line {row.line}: this", readings)
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether cells are the names that pandas gives to columns that have none."""
+    return cells == [str(count) for count in range(max(len(cells), 3))]
 
 
 def _is_unlike(cell: str, others: list[str]) -> bool:

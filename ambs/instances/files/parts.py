@@ -10,7 +10,7 @@ import numpy as np
 
 from ambs.arrays import Array
 from ambs.errors import InputError, unknown
-from ambs.instances.files import arrays, formats, header, matrices, sheets, text
+from ambs.instances.files import arrays, formats, header, matlab, matrices, sheets, text
 from ambs.instances.files.delimited import Delimited
 from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import OF_TEXT, Options
@@ -39,7 +39,7 @@ def of_file(source: Path | BinaryIO, options: Options) -> Mapping[str, Part]:
         case "npz":
             found = arrays.read_npz(content, wanted)
         case "mat":
-            found = arrays.read_mat(content)
+            found = matlab.read(content)
         case "xlsx":
             found = sheets.read(content, options.decimal)
     if not found:

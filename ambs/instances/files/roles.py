@@ -87,22 +87,18 @@ def _never_returns(column: Column, table: Table) -> bool:
 def _other_layout(filled: list[Column], rest: list[Column], table: Table, slots: int) -> str | None:
     """What a table that is not a list seems to be, and what to do about it."""
     rows, width = len(table.lines), len(filled)
-    profiles = [each.profile for each in filled]
     if any(names_a_cost(each.name) for each in filled) or width < 3:
         return None
     as_list = "if it is a list, set label_columns= and cost_column="
     if table.header_line is None:
-        profiles = [each.profile for each in rest] if len(rest) == slots + 1 else profiles
-        is_unclear = len(profiles) != slots + 1 or len(cost_candidates(profiles, rows)) > 1
-        if could_all_be_costs(profiles) and (is_unclear or rows in (width, width**2)):
-            as_list = "if it is a list, set file_format=triples" if width == 4 else as_list
-            as_table = "if it is the pair table of one set, set size=; " * (rows == width)
-            return (
-                f"it holds only numbers, {rows} rows of {width}. If it is a cube, its size line is "
-                "missing: put its size, or its three sizes, on a line above, or save it as .npy; "
-                f"{as_table}{as_list}"
-            )
-        return None
+        as_list = "if it is a list, set file_format=triples" if width == 4 else as_list
+        as_table = "if it is the pair table of one set, set size=; " * (rows == width)
+        advice = (
+            f"it holds only numbers, {rows} rows of {width}. If it is a cube, its size line is "
+            "missing: put its size, or its three sizes, on a line above, or save it as .npy; "
+            f"{as_table}{as_list}"
+        )
+        return advice if _is_block(filled, rest, rows, slots) else None
     if _is_pair_table(filled, table, slots):
         return (
             "it looks like one table of pair costs. For teams from one set, set size=; for two "
@@ -120,6 +116,18 @@ def _other_layout(filled: list[Column], rest: list[Column], table: Table, slots:
             "name that one cost"
         )
     return None
+
+
+def _is_block(filled: list[Column], rest: list[Column], rows: int, slots: int) -> bool:
+    """Whether a table without a header may well be nothing but costs."""
+    profiles = [each.profile for each in filled]
+    if len(rest) != slots + 1:
+        are_numbers = all(each.kind is not Kind.TEXT for each in profiles)
+        return are_numbers and not all(each.is_index for each in profiles[:-1])
+    is_unclear = len(cost_candidates([each.profile for each in rest], rows)) > 1
+    is_square = rows in (len(filled), len(filled) ** 2)
+    has_odd_start = len(filled) > len(rest) and not profiles[0].is_index
+    return could_all_be_costs(profiles) and (is_unclear or is_square or has_odd_start)
 
 
 def _is_pair_table(filled: list[Column], table: Table, slots: int) -> bool:

@@ -41,7 +41,8 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
         # Each level of subtotals adds up to the sum once.
         levels = range(1, min(named.sum(), 2 ** len(labels)) + 1)
         if (~named).sum() > 1 and rest and any(_agree(total, each * rest) for each in levels):
-            warn(f"{table.place(int(named.argmax()))}: {named.sum()} row(s) of totals are skipped")
+            rows = "a row of totals is" if named.sum() == 1 else f"{named.sum()} rows of totals are"
+            warn(f"{table.place(int(named.argmax()))}: {rows} skipped")
             return ~named
     for row in {0, len(costs) - 1} if len(costs) > FEW / 2 else ():
         is_sum = np.count_nonzero(finite) > FEW and _agree(2 * finite[row], finite.sum())
