@@ -44,7 +44,7 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
                 place = table.place(column.first_row(at))
                 raise InputError(f"{place}: the column {column} needs a number, not {text!r}")
         frame[column.key] = column.values(table.lines, grid.marks).astype(float)
-    problem = Problem.from_points(  # type: ignore[attr-defined]
+    problem = Problem.from_points(
         pd.DataFrame(frame),
         group=group[0].key if group else None,
         on=[column.key for column in on],
