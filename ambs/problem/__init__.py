@@ -24,7 +24,7 @@ class Problem:
     ----------
     costs
         An array or nested list of 2 to 8 dimensions, whose items are labelled 0, 1, 2, ...; an
-        xarray; or a dict or a Series that maps tuples of labels to costs.
+        xarray; a dict or a Series that maps tuples of labels to costs; or a list of records.
     dummy
         The index (or label) that means "no member" in every set, or a list of one for each set.
 
@@ -47,7 +47,7 @@ class Problem:
     def __init__(self, costs: ArrayLike | Mapping[Any, Any] | Contents, dummy: Any = None) -> None:
         if isinstance(costs, Contents):
             contents = costs
-        elif rows.is_keyed(costs):
+        elif rows.is_keyed(costs) or rows.has_fields(costs):
             contents = rows.of_table(costs, dummy=dummy)
         else:
             contents = arrays.of_array(costs, dummy)
@@ -148,7 +148,10 @@ class Problem:
 
     @property
     def costs(self) -> Array:
-        """All costs as one array, with ``inf`` for a tuple that is not listed."""
+        """All costs as one array, with ``inf`` for a tuple that is not listed.
+
+        For a list or pair tables, each use builds a new array.
+        """
         return self.source.expanded(self.shape)
 
     def __repr__(self) -> str:

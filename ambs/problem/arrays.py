@@ -1,13 +1,16 @@
 """Problems given as one array of all costs."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ambs.arrays import Array
 from ambs.errors import InputError
+from ambs.problem.columns import SAMPLE, of_numbers
 from ambs.problem.contents import Contents, axis_names, of_cube
-from ambs.problem.costs import checked_costs
+from ambs.problem.costs import MOST_DIMENSIONS, checked_costs
 from ambs.problem.labels import find, finder
 from ambs.problem.matrices import check_distinct, coordinates
 from ambs.problem.sources import MISSING, Grid
@@ -22,7 +25,9 @@ def of_array(given: Any, dummy: Any = None) -> Contents:
         contents = of_cube(checked_costs(given.values, None))
         contents = contents._replace(labels=labels, axes=axis_names(given.dims))
     else:
-        contents = of_cube(checked_costs(given, None))
+        costs = checked_costs(given, None)
+        _warn_of_list(costs)
+        contents = of_cube(costs)
     return with_dummy(contents, dummy)
 
 
@@ -37,6 +42,20 @@ def with_dummy(contents: Contents, dummy: Any) -> Contents:
     indices = tuple(map(_index, each, contents.labels, contents.axes))
     costs = contents.source.expanded(tuple(map(len, contents.labels)))
     return contents._replace(source=Grid(costs, indices), dummy=indices)
+
+
+def _warn_of_list(costs: Array) -> None:
+    """Rows of indices and a cost are a matrix too, and would be solved as one."""
+    if costs.ndim != 2 or not 3 <= costs.shape[1] <= min(MOST_DIMENSIONS + 1, len(costs) - 1):
+        return
+    indices = costs[:SAMPLE, :-1].astype(float)
+    are_indices = all(of_numbers("", column).is_index for column in indices.T)
+    if are_indices and len(np.unique(indices, axis=0)) == len(indices):
+        warnings.warn(
+            "the array is taken as the costs of two sets, its rows and its columns; if each row "
+            "holds indices and a cost, use ambs.Problem.from_tuples",
+            stacklevel=5,
+        )
 
 
 def _index(dummy: Any, labels: Sequence[Hashable], axis: str) -> int:

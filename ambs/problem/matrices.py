@@ -121,13 +121,25 @@ def _matrix(name: str, given: Any, allow_nan: bool) -> Matrix:
 
 def _listed(name: str, pairs: Any, values: Any, axes: Sequence[object]) -> Matrix:
     if getattr(pairs, "nlevels", 0) == 2:
-        rows, columns = (pairs.get_level_values(side).tolist() for side in (0, 1))
+        sides = list(map(_level, pairs.levels, pairs.codes))
     elif all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
-        rows, columns, axes = [row for row, _ in pairs], [end for _, end in pairs], (None, None)
+        sides = [coded([pair[side] for pair in pairs], name) for side in (0, 1)]
+        axes = (None, None)
     else:
         raise InputError("a Series or a dict must have two labels for each cost")
-    costs = checked_costs(values, 1, lambda at: f"the cost at {(rows[at[0]], columns[at[0]])}")
-    return of_pairs(name, rows, columns, costs, axes)
+    costs = checked_costs(
+        values, 1, lambda at: f"the cost at {tuple(labels[codes[at]] for labels, codes in sides)}"
+    )
+    return of_pairs(name, sides[0], sides[1], costs, axes)
+
+
+def _level(labels: Any, codes: Array) -> Coded:
+    """One level of a pandas index, without the labels that no row has any longer."""
+    used = list(dict.fromkeys(codes.tolist()))
+    renumbered = np.empty(len(labels) + 1, np.int64)
+    renumbered[used] = np.arange(len(used))
+    known = [*labels.tolist(), None]  # pandas codes a missing label as -1.
+    return Coded([known[code] for code in used], renumbered[codes])
 
 
 def _sparse(given: Any) -> Table:

@@ -40,6 +40,14 @@ def is_keyed(table: Any) -> bool:
     return getattr(table, "ndim", 0) == 1 and getattr(table, "index", None) is not None
 
 
+def has_fields(table: Any) -> bool:
+    """Whether this is a list of records, or an array of them, whose values have names."""
+    if isinstance(table, np.ndarray):
+        return table.dtype.names is not None
+    is_list = isinstance(table, list | tuple) and len(table) > 0
+    return is_list and (isinstance(table[0], Mapping) or hasattr(table[0], "_fields"))
+
+
 def _keyed_columns(table: Any) -> _Columns | None:
     if not is_keyed(table) or (isinstance(table, Mapping) and not table):
         return None

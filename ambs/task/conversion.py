@@ -15,6 +15,9 @@ from ambs.task.task import Task
 LARGEST_COST = 1e150
 """Sums and squares of costs up to this do not overflow. A dearer tuple is held at this cost."""
 
+_FEW = 36
+"""Up to this many costs, plain Python is quicker than a few calls of NumPy."""
+
 
 def normalise(objective: Objective) -> Task:
     """Copy the costs, once. With ``match="most"`` all prices are 0, for `ambs.most` to set."""
@@ -37,7 +40,7 @@ def normalise(objective: Objective) -> Task:
     if is_wide and len(summands) > 1:
         lowest = sum(float(array.min(initial=0)) for array in source.summands())
         depth = -lowest * objective.most_matches - float(np.minimum(price, 0) @ capacity)
-    shift = sum(shifts.get(id(array), 0) for array in summands)
+    shift = sum(shifts.get(id(array), 0) for array in summands) if shifts else 0
     return Task(
         shape=tuple(size or 1 for size in problem.shape),
         source=source,
@@ -52,7 +55,10 @@ def normalise(objective: Objective) -> Task:
 
 def finite_range(costs: Floats) -> tuple[float, float]:
     """The least cost and the greatest finite one, with no large temporary array."""
-    low, high = costs.min(initial=np.inf), costs.max(initial=-np.inf)
+    if costs.size <= _FEW:
+        finite = [cost for cost in costs.ravel().tolist() if cost < np.inf]
+        return (min(finite), max(finite)) if finite else (np.inf, -np.inf)
+    low, high = costs.min(), costs.max()
     if high == np.inf:
         high = max(block[block < np.inf].max(initial=-np.inf) for block in blocks(costs))
     return float(low), float(high)
@@ -87,13 +93,15 @@ def _common_shifts(summands: list[Array], count: int | None) -> tuple[dict[int, 
     Returns the parts by the arrays' ids, and whether a tuple's integers can still pass `EXACT`.
     """
     whole = [array for array in summands if array.dtype.kind in "iu" and array.size]
+    has_objects = any(array.dtype.kind == "O" for array in summands)
+    if not whole:
+        return {}, has_objects
     ranges = [(int(array.min()), int(array.max())) for array in whole]
     parts = [0] * len(whole)
     if count and count * sum(max(-low, high) for low, high in ranges) > EXACT:
         parts = [max(low, 0) + min(high, 0) for low, high in ranges]
     reach = sum(max(by - low, high - by) for (low, high), by in zip(ranges, parts, strict=True))
-    is_wide = reach >= EXACT or any(array.dtype == object for array in summands)
-    return dict(zip(map(id, whole), parts, strict=True)), is_wide
+    return dict(zip(map(id, whole), parts, strict=True)), has_objects or reach >= EXACT
 
 
 def _rounded_down(given: Array, sign: int) -> Floats:

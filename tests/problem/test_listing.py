@@ -79,8 +79,14 @@ def test_tables_in_memory_keep_their_labels_and_names(table):
         assert frame.to_numpy().tolist() == [["a", "7", "y", 1], ["b", "007", "x", 2]]
 
 
-def test_solve_takes_a_dict_or_a_series_of_tuples():
-    for costs in ({row[:3]: row[3] for row in ROWS}, FRAME.set_index(NAMES[:3])["cost"]):
+def test_rows_of_indices_are_not_solved_as_a_matrix_unawares():
+    with pytest.warns(UserWarning, match="from_tuples"):
+        Problem([(i, j, k, 7 * i + j) for i in (1, 2) for j in (1, 2) for k in (1, 2)])
+
+
+def test_solve_takes_a_dict_a_series_or_records():
+    series = FRAME.set_index(NAMES[:3])["cost"]
+    for costs in (series.to_dict(), series, FRAME.to_dict("records")):
         assert ambs.solve(costs, "milp").matches == [("a", "7", "y"), ("b", "007", "x")]
 
 

@@ -25,6 +25,9 @@ from ambs.problem.sources.base import (
 )
 from ambs.problem.sources.tables import Table
 
+_FEW = 12
+"""Up to this many tuples, plain Python is quicker than NumPy's calls for each table."""
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs(Source):
@@ -62,6 +65,8 @@ class Pairs(Source):
         return [tables.values(table) for table in self.tables.values()]
 
     def costs_of(self, tuples: Ints) -> Array:
+        if len(tuples) <= _FEW and (totals := self._plain_costs(tuples.tolist())) is not None:
+            return np.array(totals, self._dtype)
         members, present = tuples.T, (tuples != MISSING).T
         if self.has_missing and present.sum(axis=0).min(initial=self.min_size) < self.min_size:
             raise InputError(f"the solution has a match of fewer than {self.min_size} members")
@@ -176,6 +181,19 @@ class Pairs(Source):
     def __getstate__(self) -> dict[str, object]:
         """Leave out what is cached, which goes by the identity of the tables."""
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def _plain_costs(self, tuples: list[list[int]]) -> list[float] | None:
+        """The costs of a few tuples, or None if anything is amiss."""
+        totals = []
+        for members in tuples:
+            total: float = 0
+            for (s, t), table in self.tables.items():
+                if members[s] != MISSING and members[t] != MISSING:
+                    total += tables.entry(table, members[s], members[t])
+            if not abs(total) < math.inf or len(members) - members.count(MISSING) < self.min_size:
+                return None
+            totals.append(total)
+        return totals
 
     def _distinct(self) -> list[Table]:
         return list({id(table): table for table in self.tables.values()}.values())

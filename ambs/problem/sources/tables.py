@@ -4,6 +4,8 @@ A sparse table has sorted indices and forbids what it does not store. SciPy is i
 such a table already exists.
 """
 
+import copy
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -63,6 +65,15 @@ def look_up(table: Table, flat: Ints | None, rows: Ints, columns: Ints) -> tuple
     return costs, flat[at] == wanted
 
 
+def entry(table: Table, row: int, column: int) -> Any:
+    """The cost of one pair as a plain number, which is ``inf`` if it is not stored."""
+    if is_dense(table):
+        return table.item(row, column)
+    end = table.indptr.item(row + 1)
+    at = bisect_left(table.indices, column, table.indptr.item(row), end)
+    return table.data.item(at) if at < end and table.indices.item(at) == column else np.inf
+
+
 def is_allowed(costs: Array) -> Flags:
     """Flag the finite costs, of any type."""
     return np.abs(costs) != np.inf
@@ -101,7 +112,9 @@ def converted(
         return costs
     costs = convert(table.data, lambda at: f"({rows_of(table)[at]}, {table.indices[at]}) of {name}")
     if closed is None and costs.max(initial=0) < np.inf:
-        return type(table)((costs, table.indices.copy(), table.indptr.copy()), shape=table.shape)
+        twin = copy.copy(table)  # SciPy's constructor would check it all again.
+        twin.data, twin.indices, twin.indptr = costs, table.indices.copy(), table.indptr.copy()
+        return twin
     rows, kept = rows_of(table), costs < np.inf
     if closed is not None:
         kept &= ~(closed[0][rows] | closed[1][table.indices])
