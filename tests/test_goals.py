@@ -36,7 +36,8 @@ def test_amounts_by_item_may_be_a_series_a_dict_or_a_list():
         assert result.matches == [("s1", "p1"), ("s2", "p1"), ("s3", "p2")]
     prices = pd.Series({"s2": 5, "s3": 4})
     assert ambs.solve(CHOICES, "milp", unmatched_cost={"student": prices}).cost == 6
-    assert ambs.solve(TEAMS, "milp", unmatched_cost=[7, 7, 0, 7, 7]).unmatched == ([2],)
+    for prices in ([7, 7, 0, 7, 7], dict.fromkeys([0, 1, 3, 4], 7), {"i": [7, 7, 0, 7, 7]}):
+        assert ambs.solve(TEAMS, "milp", unmatched_cost=prices).unmatched == ([2],)
 
 
 def test_the_most_matches_usually_take_one_run_and_show_no_penalty(runs):

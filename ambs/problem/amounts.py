@@ -22,8 +22,8 @@ class Amounts(NamedTuple):
 
 def by_item(problem: Problem, name: str, given: Any, default: int, check: Check) -> Amounts:
     """Spread ``{set: number, or numbers by label or in order}`` over all items."""
-    if problem.one_set and not _names_the_set(problem, given):
-        given = {problem.sets[0]: given}
+    if problem.one_set:
+        given = {problem.sets[0]: _of_the_one_set(problem, given)}
     if not hasattr(given, "items"):
         example = {problem.sets[-1]: 2}
         raise InputError(f"{name} must be a dict by set, such as {example}, not {_brief(given)}")
@@ -39,10 +39,14 @@ def by_item(problem: Problem, name: str, given: Any, default: int, check: Check)
     return Amounts([value for each in values for value in each], plain)
 
 
-def _names_the_set(problem: Problem, given: Any) -> bool:
-    if not isinstance(given, Mapping) or list(given) != list(problem.sets):
-        return False
-    return problem.sets[0] not in problem.labels[0] or np.ndim(given[problem.sets[0]]) > 0
+def _of_the_one_set(problem: Problem, given: Any) -> Any:
+    """Its amounts may come alone, or under its name or that of any axis."""
+    if isinstance(given, Mapping) and len(given) == 1:
+        ((key, amount),) = given.items()
+        is_item = key in problem.labels[0] and np.isscalar(amount)
+        if key in (*problem.sets, *problem.axes) and not is_item:
+            return amount
+    return given
 
 
 def _fill(

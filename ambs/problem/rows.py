@@ -21,6 +21,10 @@ def of_table(
     """Check a table of labels and costs. `slots` is the number of labels in a row, if known."""
     if isinstance(table, str | bytes):
         raise InputError(f"the table must be rows; for a file, use ambs.load({table!r})")
+    if hasattr(table, "coords"):
+        raise InputError(
+            "an xarray or a sparse array is no list; give it to Problem or from_pairwise"
+        )
     names, columns = _keyed_columns(table) or _plain_columns(table, slots)
     if len(columns) < 3 or (slots is not None and len(columns) != slots + 1):
         wanted = "two or more labels" if slots is None else "4 columns, three labels"
@@ -29,7 +33,7 @@ def of_table(
     at = cost_column(names, columns)
     names.pop(at)
     costs = checked_costs(columns.pop(at), 1, lambda index: f"the cost in row {index[0]}")
-    labels = [column.tolist() if hasattr(column, "tolist") else column for column in columns]
+    labels = list(map(_labels, columns))
     return of_columns(labels, costs, names, "row {}".format, one_set=one_set, dummy=dummy)
 
 
@@ -46,6 +50,12 @@ def has_fields(table: Any) -> bool:
         return table.dtype.names is not None
     is_list = isinstance(table, list | tuple) and len(table) > 0
     return is_list and (isinstance(table[0], Mapping) or hasattr(table[0], "_fields"))
+
+
+def _labels(column: Any) -> Sequence[Hashable]:
+    """Plain Python values, but for NumPy's times, which would turn into numbers."""
+    is_times = isinstance(column, np.ndarray) and column.dtype.kind in "mM"
+    return column.tolist() if hasattr(column, "tolist") and not is_times else list(column)
 
 
 def _keyed_columns(table: Any) -> _Columns | None:

@@ -118,6 +118,12 @@ def test_tables_are_copied_once_and_never_expanded():
     assert not any(np.shares_memory(array, given) for array in task.source.arrays())
 
 
+def test_the_papers_solvers_get_the_cube_summed_in_the_order_of_the_tables():
+    ij, ik, jk = np.random.default_rng(0).normal(size=(3, 9, 9))
+    task = normalise(Objective(Problem.from_pairwise(ij, ik, jk), maximize=True))
+    assert np.array_equal(task.full_cube("ambs"), -(ij[:, :, None] + ik[:, None] + jk))
+
+
 @pytest.mark.parametrize("method", ["milp", "ambs"])
 def test_a_part_that_huge_integers_share_does_not_blur_them(method):
     small = np.random.default_rng(0).integers(0, 50, (3, 4, 4))
