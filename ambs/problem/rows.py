@@ -1,6 +1,6 @@
 """Lists of tuples as programs hold them: frames, series, dicts, records and plain rows."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
