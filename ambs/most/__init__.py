@@ -58,4 +58,4 @@ def _without_costs(task: Task) -> Task:
     for array in task.source.arrays():
         for block in blocks(array):
             block[block < np.inf] = 0
-    return task
+    return dataclasses.replace(task, depth=None)

@@ -70,6 +70,7 @@ def test_many_small_pieces(method, published):
 def test_three_arms_of_700_points(method, published):
     units = pd.read_csv(published / "shapes" / "large_arms_no_caliper" / "units.csv")
     problem = Problem.from_points(units, group="arm", on=["score"], label="id")
+    # These are too many triples for milp to list. On a line, the recipe meets its bound.
     result = ambs.solve(problem, "recipe" if method == "milp" else method)
     assert (result.cost, result.status) == (308_894, "optimal")
 
