@@ -20,10 +20,12 @@ __all__ = [
     "Result",
     "__version__",
     "load",
+    "plot",
     "solve",
 ]
 
 if TYPE_CHECKING:
+    from ambs import plot
     from ambs.api import solve
     from ambs.loading import load
     from ambs.problem import Problem

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 import ambs
+from ambs import plot
 from ambs.experiments.views import style
 from ambs.experiments.views.style import Plot
 from ambs.instances import Instance
@@ -42,7 +43,7 @@ def muscle(problem: ambs.Problem, samples: int = 1000, seed: int = 0) -> Plot:
         panel.locator_params(integer=True, nbins=5)
     figure.colorbar(image, ax=panels, label="cost", shrink=0.6)
     solution = "an optimal solution" if best.status == "optimal" else "the best solution found"
-    size = f"the muscle: {kept.sum():,} of {kept.size:,} triples"
+    size = f"the approximate muscle: {kept.sum():,} of {kept.size:,} triples"
     style.legend(figure, [style.key(size, **dot), style.key(solution, **ring)])
     return _labelled(figure, problem)
 
@@ -93,16 +94,8 @@ def progress(*results: ambs.Result) -> Plot:
     """The cost and the bound of some runs, against time."""
     figure, (panel,) = style.panels(1, 1, (6, 3))
     for result in results:
-        points = np.array(
-            [*result.history, (result.wall_seconds, result.cost, result.bound)], float
-        )
-        look = style.look(result.method) | {"where": "post", "markevery": [-1]}
-        panel.step(points[:, 0], points[:, 1], **look)
-        panel.step(points[:, 0], points[:, 2], **(look | {"marker": ""}), linestyle="--")
-    panel.set(xscale="log", xlabel="wall time (s)", ylabel="objective")
+        plot.progress(result, panel, **style.look(result.method))
     style.plain_ticks(panel.xaxis)
-    keys = [style.key(result.method, **style.look(result.method)) for result in results]
-    style.legend(figure, [*keys, style.key("proved bound", color=style.GREY, linestyle="--")])
     return figure
 
 
