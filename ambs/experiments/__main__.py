@@ -17,7 +17,8 @@ def _compile(options: argparse.Namespace) -> None:
 
 
 def _solve(options: argparse.Namespace) -> None:
-    from ambs.experiments.job import Job, key_of
+    from ambs.experiments.job import Job
+    from ambs.experiments.run import key_of
 
     done = []
     for row in Job.from_json(sys.stdin.read()).execute():

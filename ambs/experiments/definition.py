@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ import yaml
 
 from ambs.checks import check_flag, check_integer, check_number
 from ambs.errors import InputError, unknown
+from ambs.experiments.cases import OBJECTIVE_KEYS, READING_KEYS
 from ambs.experiments.layouts import LAYOUTS
 
 CONFIGS = Path("configs")
@@ -31,10 +33,21 @@ class Part:
     grid: Mapping[str, list[Any]] = field(default_factory=dict)
     study: str = "main"
     time_limit: float = 30.0
-    maximize: bool = False
-    unmatched_cost: float | None = None
+    memory_limit: float | None = None
+    overrun_limit: float | None = None
     history: bool = True
     measure_muscle: bool = False
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    objective: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def statement(self) -> dict[str, Any]:
+        """All that it says of its problems."""
+        return {**self.reading, **self.objective}
+
+
+_GATHERED = {"reading": READING_KEYS, "objective": OBJECTIVE_KEYS}
+"""The fields of a part that gather the keys for `ambs.load` and for `ambs.solve`."""
 
 
 @dataclass(frozen=True)
@@ -81,13 +94,18 @@ def read(name: str, time_limit: float | None = None) -> Experiment:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, and reads ``1e-3`` as a number, as Hydra does."""
+    """Refuses a repeated key, and reads ``1e-3`` as a number, as Hydra does.
+
+    A key is text as it is written: YAML would take ``on`` for true, and the label ``007`` for 7.
+    """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         keys = [key.value for key, _ in node.value]
         for position, (key, _) in enumerate(node.value):
             if key.value in keys[:position]:
                 raise InputError(f"line {key.start_mark.line + 1}: {key.value!r} is given twice")
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                key.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
 
@@ -107,7 +125,8 @@ def _load_yaml(path: Path) -> Any:
 
 
 def _experiment(name: str, given: Any, time_limit: float | None) -> Experiment:
-    part_keys = [entry.name for entry in dataclasses.fields(Part)]
+    fields = [entry.name for entry in dataclasses.fields(Part)]
+    part_keys = [key for name in fields for key in _GATHERED.get(name, [name])]
     _check_keys(given, [*part_keys, "parts", "layout", "description", "optional"])
     shared = {key: value for key, value in given.items() if key in part_keys}
     override = {} if time_limit is None else {"time_limit": time_limit}
@@ -122,10 +141,8 @@ def _experiment(name: str, given: Any, time_limit: float | None) -> Experiment:
     for study in LAYOUTS[layout].studies:
         if all(part.study != study for part in parts):
             raise InputError(f"the {layout} layout needs a part with study: {study}")
-    if layout != "summary" and any(part.maximize for part in parts):
-        raise InputError("maximize needs the summary layout")
-    if len({(part.maximize, part.unmatched_cost) for part in parts}) > 1:
-        raise InputError("maximize and unmatched_cost must be the same in every part")
+    if LAYOUTS[layout].studies and any(part.objective.get("maximize") for part in parts):
+        raise InputError("maximize needs the summary or the comparison layout")
     description = " ".join(_text("description", given.get("description", "")).split())
     optional = _texts("optional", given["optional"]) if given.get("optional") else ()
     return Experiment(name, tuple(parts), layout, description, optional)
@@ -145,14 +162,35 @@ def _part(given: dict[str, Any]) -> Part:
         "seeds": _seeds(given.get("seeds", 1)),
         "grid": {key: _items(f"grid: {key}", values) for key, values in grid.items()},
     }
+    for name, keys in _GATHERED.items():
+        stated = {key: given.pop(key, None) for key in keys}
+        cleaned[name] = {
+            key: _plain(key, value) for key, value in stated.items() if value is not None
+        }
     part = Part(**(given | cleaned))
     _text("study", part.study)
-    check_number("time_limit", part.time_limit, least=0)
-    if not 0 < part.time_limit < math.inf:
-        raise InputError(f"time_limit must be positive and finite, not {part.time_limit!r}")
-    for flag in ("maximize", "history", "measure_muscle"):
+    _check_limit("time_limit", part.time_limit)
+    for limit in ("memory_limit", "overrun_limit"):
+        if getattr(part, limit) is not None:
+            _check_limit(limit, getattr(part, limit))
+    for flag in ("history", "measure_muscle"):
         check_flag(flag, getattr(part, flag))
     return part
+
+
+def _check_limit(name: str, given: Any) -> None:
+    check_number(name, given, least=0)
+    if not 0 < given < math.inf:
+        raise InputError(f"{name} must be positive and finite, not {given!r}")
+
+
+def _plain(key: str, given: Any) -> Any:
+    """A value that a row can store, which a date, for one, is not."""
+    try:
+        json.dumps(given)
+    except (TypeError, ValueError):
+        raise InputError(f"{key} must hold text and numbers; put it in quotes") from None
+    return given
 
 
 def _instances(entry: Any) -> list[str]:

@@ -108,7 +108,7 @@ _ABLATIONS = (
         "tables",
         "ablations",
         "muscle",
-        "The muscle's size, and how often it holds an optimum, by the number of samples.",
+        "The approximate muscle's size, and what it holds, by the number of samples.",
     ),
     Item(
         "tables",
@@ -120,7 +120,7 @@ _ABLATIONS = (
         "figures",
         "ablations",
         "muscle_by_samples",
-        "The muscle's size, and how often it holds an optimum, against the number of samples.",
+        "The approximate muscle's size, and what it holds, against the number of samples.",
     ),
     Item(
         "figures",

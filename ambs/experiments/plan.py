@@ -8,24 +8,23 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import ambs
 from ambs.errors import InputError, unknown
-from ambs.experiments import variants
+from ambs.experiments import cases, muscles, needs, variants
+from ambs.experiments.cases import Case, Loaded
 from ambs.experiments.definition import RESULTS, Experiment, Part, file_of
-from ambs.experiments.job import MUSCLE_METHODS, Case, Job, Run, Setting, key_of
+from ambs.experiments.job import Job
+from ambs.experiments.run import Run, Setting, key_of
 from ambs.experiments.sources import solver_digest
 from ambs.experiments.variants import Variant
-from ambs.instances import Instance, catalogue
+from ambs.instances import catalogue
 from ambs.objective import Objective
 from ambs.task import normalise
 
 WORK = RESULTS / "work"
 
 _CUBES_ONLY = ("ambs", "amgo", "assign3d", "beam", "lsga")
-_TINY, _SMALL = 12, 26
-_MOST_RUNS, _MOST_TINY_RUNS = 50, 400
 
 
 class Planned(NamedTuple):
@@ -55,6 +54,10 @@ class Plan:
         self.skipped: list[str] = []
         self._variants: dict[str, Variant] = {}
         self._cases: dict[str, Case] = {}
+        self._statements: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        for part in experiment.parts:
+            for source in _sources(part):
+                self._statements[source].append(part.statement)
         try:
             for part in experiment.parts:
                 self._add(part)
@@ -70,24 +73,38 @@ class Plan:
 
     def _add(self, part: Part) -> None:
         settings = list(self._settings(part))
-        for source in itertools.chain.from_iterable(map(_matches, part.instances)):
-            instance = ambs.load(source)
-            case = self._case(source, instance)
-            _check_fit(instance, part, {setting.method for setting, _ in settings})
+        # A comparison shows which solver refuses what. Elsewhere a refusal is a mistake.
+        is_strict = self.experiment.layout != "comparison"
+        methods = {setting.method for setting, _ in settings if is_strict}
+        for source in _sources(part):
+            loaded = cases.load(source, part.reading, part.objective)
+            _check_fit(loaded, methods)
+            case = self._case(source, part, loaded)
             for (setting, label), seed in itertools.product(settings, part.seeds):
-                run = Run(case, setting, seed, part.history)
+                run = Run(case, setting, seed, part.history, part.memory_limit, part.overrun_limit)
                 planned = self.runs.setdefault(key_of(run.identity()), Planned(run, [], label))
                 if part.study not in planned.studies:
                     planned.studies.append(part.study)
 
-    def _case(self, source: str, instance: Instance) -> Case:
-        """Describe an instance. One whose name is taken by another goes by its path."""
-        case = Case(
-            source, instance.name, max(instance.shape), instance.stand_in, instance.checksum
-        )
-        if self._cases.setdefault(case.name, case).checksum != case.checksum:
-            case = case._replace(name=source if source != case.name else f"./{source}")
-        return self._cases.setdefault(case.name, case)
+    def _case(self, source: str, part: Part, loaded: Loaded) -> Case:
+        """Describe a problem. One whose name is taken by another goes by its path, or a number."""
+        instance, remark = loaded.instance, self._variation(source, part)
+        shape, objective = instance.shape, dict(part.objective)
+        facts = max(shape), len(shape), instance.stand_in, loaded.checksum
+        path = source if source != instance.name else f"./{source}"
+        numbered = (f"{path} ({count})" for count in itertools.count(2))
+        for name in itertools.chain([instance.name, path], numbered):
+            case = Case(source, dict(part.reading), objective, name + remark, *facts)
+            first = self._cases.setdefault(case.name, case)
+            if (first.checksum, first.objective) == (case.checksum, objective):
+                break
+        return first
+
+    def _variation(self, source: str, part: Part) -> str:
+        """What a part says of a source that another part says otherwise, to follow its name."""
+        own, others = part.statement, self._statements[source]
+        varied = [key for key in own if any(other.get(key) != own[key] for other in others)]
+        return "".join(f" {key}={json.dumps(own[key], ensure_ascii=False)}" for key in varied)
 
     def _settings(self, part: Part) -> Iterator[tuple[Setting, str]]:
         """Each solver at each point of the grid, over the parameters that it has."""
@@ -99,9 +116,10 @@ class Plan:
         for variant in chosen:
             if variant.name in self.skipped:
                 continue
-            if part.measure_muscle and (variant.method not in ("ambs", "amgo") or part.maximize):
+            is_sampled = variant.method in ("ambs", "amgo") and not part.objective.get("maximize")
+            if part.measure_muscle and not is_sampled:
                 raise InputError("measure_muscle needs the ambs or amgo method, minimising")
-            code = solver_digest(variant.method, *(MUSCLE_METHODS if part.measure_muscle else ()))
+            code = solver_digest(variant.method, *(muscles.METHODS if part.measure_muscle else ()))
             keys = [key for key in part.grid if key in variant.parameters]
             for values in itertools.product(*(part.grid[key] for key in keys)):
                 point = dict(zip(keys, values, strict=True))
@@ -110,8 +128,6 @@ class Plan:
                     method=variant.method,
                     parameters=variant.with_parameters(point),
                     time_limit=float(part.time_limit),
-                    maximize=part.maximize,
-                    unmatched_cost=part.unmatched_cost,
                     measure_muscle=part.measure_muscle,
                     code=code,
                 )
@@ -140,6 +156,10 @@ class Plan:
         return self._variants[name]
 
 
+def _sources(part: Part) -> list[str]:
+    return [source for entry in part.instances for source in _matches(entry)]
+
+
 def _matches(entry: str) -> list[str]:
     """The benchmark names that a pattern matches. Anything else stands for itself."""
     if Path(entry).exists():
@@ -148,10 +168,11 @@ def _matches(entry: str) -> list[str]:
     return [name for name in catalogue.NAMES if fnmatch.fnmatch(name.lower(), pattern)] or [entry]
 
 
-def _check_fit(instance: Instance, part: Part, methods: set[str]) -> None:
+def _check_fit(loaded: Loaded, methods: set[str]) -> None:
     """Refuse an instance that the objective or one of the methods cannot take."""
+    instance = loaded.instance
     try:
-        objective = Objective(instance, part.maximize, part.unmatched_cost)
+        objective = Objective(instance, **loaded.objective)
         if min(instance.shape) > 0:
             task = normalise(objective)
             for method in sorted(methods.intersection(_CUBES_ONLY)):
@@ -164,23 +185,16 @@ def _batched(runs: list[Run]) -> dict[str, Job]:
     """Let runs of one solver share a process, since starting one costs more than a small run."""
     groups: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for run in runs:
-        groups[run.setting.solver, _group(run.case)].append(run)
+        groups[run.setting.solver, needs.company(run)].append(run)
     jobs: dict[str, Job] = {}
     for (solver, group), members in groups.items():
-        most = _MOST_TINY_RUNS if group == "tiny" else _MOST_RUNS
+        most = needs.most_runs(members[0])
         size = math.ceil(len(members) / math.ceil(len(members) / most))
         for start in range(0, len(members), size):
             names = (f"{_slug(solver)}/{_slug(group)}.{count}" for count in itertools.count(1))
             name = next(name for name in names if name not in jobs)
             jobs[name] = Job(tuple(members[start : start + size]))
     return jobs
-
-
-def _group(case: Case) -> str:
-    """An instance that an original can replace has its own jobs, as has a large one."""
-    if case.name in catalogue.CRAMA_SPIEKSMA or case.n > _SMALL:
-        return case.name
-    return "tiny" if case.n <= _TINY else f"n{case.n}"
 
 
 def _slug(text: str) -> str:

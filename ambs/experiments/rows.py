@@ -10,7 +10,7 @@ from typing import Any
 from ambs.errors import InputError
 from ambs.storage import as_text, from_text, write_whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Row = dict[str, Any]
 
@@ -19,10 +19,25 @@ COLUMNS = (
     *("time_limit", "maximize", "unmatched_cost", "measure_muscle", "status", "cost", "bound"),
     *("cpu_seconds", "wall_seconds", "phases", "counts", "muscle_optimum", "triples", "history"),
     *("checksum", "code", "versions"),
+    *("sets", "reading", "match", "min_size", "capacity", "remark", "true_muscle"),
 )
 MERGED_COLUMNS = (*COLUMNS, "experiment", "studies", "label", "optimum")
 
-_TEXT = {"instance", "solver", "method", "status", "checksum", "code", "experiment", "label"}
+SOLVED = ("optimal", "feasible", "time_limit")
+NOT_RUN = ("refused", "out_of_memory", "overran")
+"""The statuses of a run that could not be carried out."""
+UNSOLVED = ("no_solution", "infeasible", *NOT_RUN)
+
+_LACKING: dict[str, dict[str, str]] = {
+    "1": {"sets": "3", "reading": "{}"}
+    | dict.fromkeys(("match", "min_size", "capacity", "remark", "true_muscle"), ""),
+    "2": {},
+}
+"""For each format version, the cells that came later, as they would have been written."""
+
+_TEXT = {
+    *("instance", "solver", "method", "status", "remark", "checksum", "code", "experiment", "label")
+}
 """Every other cell is JSON, or empty for None."""
 
 
@@ -36,7 +51,7 @@ def write(path: Path, rows: Iterable[Row], columns: tuple[str, ...] = COLUMNS) -
 
 
 def read(path: Path) -> list[Row]:
-    """Read the rows of a job or of a merged file."""
+    """Read the rows of a job or of a merged file, with today's columns whatever its version."""
     csv.field_size_limit(2**31 - 1)
     with path.open(encoding="utf-8-sig", newline="") as file:
         reader = csv.DictReader(file)
@@ -46,6 +61,13 @@ def read(path: Path) -> list[Row]:
             raise InputError(f"{path}, line {reader.line_num}: {error}") from None
 
 
+def counted_items(row: Row) -> int:
+    """How many items a run matched, if that counts before its cost; otherwise 0."""
+    if row["match"] != "most":
+        return 0
+    return sum(item >= 0 for match in row["triples"] or () for item in match)
+
+
 def _encode(column: str, value: Any) -> str:
     if column in _TEXT:
         return as_text(value)
@@ -53,8 +75,10 @@ def _encode(column: str, value: Any) -> str:
 
 
 def _decode(cells: Mapping[str, Any]) -> Row:
-    if cells.get("format_version") != str(FORMAT_VERSION):
-        raise ValueError(f"format_version is {cells.get('format_version')}, not {FORMAT_VERSION}")
+    version = cells.get("format_version")
+    if version not in _LACKING:
+        raise ValueError(f"format_version is {version}; this release reads 1 to {FORMAT_VERSION}")
+    cells = {**cells, **_LACKING[version]}
     if None in cells or None in cells.values() or not set(COLUMNS) <= set(cells):
         raise ValueError("the row has too few or too many cells")
     row: Row = {}

@@ -13,10 +13,9 @@ from omegaconf.errors import OmegaConfBaseException
 from ambs import solvers
 from ambs.errors import InputError, unknown
 from ambs.experiments.definition import CONFIGS
+from ambs.experiments.run import PEERS
 
 HOW_TO_INSTALL = "make peers adds it"
-
-_PEER_MODULES = {"cpsat": "ortools", "assign3d": "pytcl"}
 
 
 class Variant(NamedTuple):
@@ -29,8 +28,8 @@ class Variant(NamedTuple):
     @property
     def installed(self) -> bool:
         """Whether the package that the method needs, if any, is there."""
-        module = _PEER_MODULES.get(self.method)
-        return module is None or importlib.util.find_spec(module) is not None
+        peer = PEERS.get(self.method)
+        return peer is None or importlib.util.find_spec(peer.module) is not None
 
     def with_parameters(self, changes: dict[str, Any]) -> dict[str, Any]:
         """All parameters, checked, after some changes."""

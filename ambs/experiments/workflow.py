@@ -72,14 +72,14 @@ class Experiments:
 
 def view_digest(experiment: Experiment) -> str:
     """A hash of what decides a table or figure, besides the merged runs."""
-    return f"{_view_code()} {experiment.description}"
+    return hashlib.sha256(f"{_view_code()} {experiment.description}".encode()).hexdigest()[:12]
 
 
 @functools.cache
 def _view_code() -> str:
     here = Path(__file__).parent
     figures = (imports.ROOT / "data" / "paper").glob("*.csv")
-    return imports.digest([here / "layouts.py", *(here / "views").glob("*.py"), *figures])
+    return imports.digest([here / "layouts.py", *(here / "views").rglob("*.py"), *figures])
 
 
 def cpu_count() -> int:

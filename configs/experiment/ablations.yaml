@@ -8,7 +8,8 @@ seeds: 10
 parts:
   - {study: optima, solvers: [dual], seeds: 1}
   - study: muscle
-    grid: {samples: [10, 30, 100, 300, 1000, 3000], width: 1} # the search plays no part here
+    solvers: [ambs_greedy]
+    grid: {samples: [10, 30, 100, 300, 1000, 3000]}
     measure_muscle: true
   - {study: search} # the first search part is the baseline
   - {study: search, grid: {projections: [1, 2]}}

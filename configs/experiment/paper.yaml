@@ -19,3 +19,13 @@ parts:
   - study: table3
     instances: [3D*]
     solvers: *solvers
+  # Two small studies for the verdicts.
+  - study: screening
+    instances: [bs_14_*, bs_16_*]
+    solvers: [ambs_unscreened, beam_unscreened]
+  - study: muscle
+    instances: [bs_14_*, bs_18_*, bs_22_*, bs_26_*]
+    solvers: [ambs_greedy]
+    grid: {samples: [10, 30, 100, 300, 1000]}
+    seeds: 3
+    measure_muscle: true

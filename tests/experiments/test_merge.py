@@ -57,5 +57,6 @@ def test_two_executions_are_compared_run_by_run(plan):
     assert merge.compared(merged, merged[::-1]).startswith("4 runs have the same cost")
     with pytest.raises(ambs.InputError, match="46 and 47 differ: milp on bs_4_1, seed 1"):
         merge.compared(merged, second(cost=47)(merged))
+    assert merge.compared(second(parameters={})(merged)[:2], merged).startswith("2 runs have")
     with pytest.raises(ambs.InputError, match="only one of the files"):
         merge.compared(merged, merged[1:])

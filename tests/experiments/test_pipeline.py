@@ -19,11 +19,12 @@ from ambs.imports import ROOT
 
 ODD_FILE = "my $(touch oops) {x}; é's *.txt"
 TINY = f"""
+description: "Braces {{stay}} as }}they{{ are"
 parts:
   - {{instances: [bs_4_1, bs_4_2, "{ODD_FILE}"], solvers: [lsga, milp], seeds: 2}}
   - {{instances: [3D1299N1], solvers: [lsga], time_limit: 0.05}}
 """
-LSGA_JOBS, MILP_JOBS = {"lsga/tiny.1", "lsga/3D1299N1.1"}, {"milp/tiny.1"}
+LSGA_JOBS, MILP_JOBS = {"lsga/tiny.1", "lsga/n33.1"}, {"milp/tiny.1"}
 RUNS = "results/tiny/runs.csv"
 
 
@@ -92,7 +93,9 @@ def test_an_experiment_of_ones_own_gives_a_table_and_plots(project):
     assert [cost for name, cost in costs if "$(touch oops) {x}; é's *" in name] == [3]
     assert not (project.root / "oops").exists()
     published = project.root / "results/reference/tiny"
-    assert "3D1299N1 (stand-in)" in (published / "tables/summary.md").read_text("utf-8")
+    table = (published / "tables/summary.md").read_text("utf-8")
+    assert "3D1299N1 (stand-in)" in table
+    assert "Braces {stay} as }they{ are" in table
     assert (published / "figures/cost.png").read_bytes().startswith(b"\x89PNG")
     assert not (project.root / "results/tables").exists()
 
@@ -143,10 +146,10 @@ def test_an_original_reruns_what_depends_on_it_when_it_comes_and_when_it_goes(pr
 
     with project.edited("data/crama_spieksma/3D1299N1.txt", "3\n33\n" + "7 " * 3 * 33**2):
         output = project.snakemake(RUNS)
-        assert re.findall(r"Solving tiny: (\S+)", output) == ["lsga/3D1299N1.1"]
+        assert re.findall(r"Solving tiny: (\S+)", output) == ["lsga/n33.1"]
         assert (stored()["stand_in"], stored()["cost"]) == (False, 33 * 21)
         assert stored()["optimum"] in (None, 33 * 21)
-    assert re.findall(r"Solving tiny: (\S+)", project.snakemake("tiny")) == ["lsga/3D1299N1.1"]
+    assert re.findall(r"Solving tiny: (\S+)", project.snakemake("tiny")) == ["lsga/n33.1"]
     assert stored()["stand_in"]
 
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from ambs import InputError
-from ambs.experiments import definition, needs, variants
+from ambs.experiments import definition, needs
 from ambs.experiments.job import Job
 from ambs.experiments.plan import Plan
+from ambs.experiments.run import PEERS, Peer
 from ambs.experiments.workflow import Experiments
 
 GOOD = "instances: [bs_4_1]\nsolvers: [ambs]\n"
@@ -17,7 +18,8 @@ GOOD = "instances: [bs_4_1]\nsolvers: [ambs]\n"
 def test_the_paper_protocol_is_whole_and_shared_runs_are_done_once(workspace):
     plan = Plan(definition.read("paper"))
     studies = Counter(study for planned in plan.runs.values() for study in planned.studies)
-    assert studies == {"table1": 4 * (20 * 10 + 6), "table2": 5 * 60 * 10, "table3": 5 * 18}
+    tables = {"table1": 4 * (20 * 10 + 6), "table2": 5 * 60 * 10, "table3": 5 * 18}
+    assert studies == tables | {"screening": 2 * 10, "muscle": 20 * 5 * 3}
     done = [run for job in plan.jobs.values() for run in job.runs]
     assert len(done) == studies.total() - (20 * 10 + 6)
     assert {run.setting.time_limit for run in done} == {30}
@@ -83,6 +85,13 @@ def test_a_job_survives_its_json_form_and_larger_jobs_come_first(planned):
         (GOOD + "time_limit: 0", "time_limit must be positive"),
         (GOOD + "layout: paper", "needs a part with study: table1"),
         (GOOD + "unmatched_cost: 3", "ambs does not take unmatched_cost"),
+        (GOOD + "memory_limit: 0", "memory_limit must be positive"),
+        (GOOD + "maximize: 2", "maximize must be"),
+        (GOOD + "match: all", "unknown match 'all'"),
+        (GOOD + "capacity: {van: 2}", "unknown set in capacity 'van'"),
+        (GOOD + "capacity: lost.csv", "lost.csv"),
+        (GOOD + "capacity: {j: 2}", "ambs does not take capacities"),
+        (GOOD + "dummy: 2026-01-01", "dummy must hold text and numbers"),
         (GOOD + "parts: [3]", "expected keys"),
         (GOOD + "grid: {", "not valid YAML"),
         ("solvers: [ambs]", "'instances' is missing"),
@@ -125,7 +134,7 @@ def test_an_instance_that_a_solver_cannot_take_is_refused_beforehand(planned):
 
 
 def test_a_missing_peer_is_left_out_only_if_optional(planned, monkeypatch):
-    monkeypatch.setitem(variants._PEER_MODULES, "cpsat", "no_such_module")
+    monkeypatch.setitem(PEERS, "cpsat", Peer("absent", "no_such_module"))
     keys = {"instances": "bs_4_1", "solvers": ["milp", "cpsat"]}
     plan = planned(**keys, optional="cpsat")
     assert (plan.skipped, list(plan.jobs)) == (["cpsat"], ["milp/tiny.1"])

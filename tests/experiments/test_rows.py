@@ -6,6 +6,7 @@ import ambs
 from ambs.experiments import rows
 
 VERSION_1 = Path(__file__).with_name("runs_v1.csv")
+VERSION_2 = Path(__file__).with_name("runs_v2.csv")
 
 
 def test_a_version_1_file_opens_whole(tmp_path):
@@ -14,8 +15,19 @@ def test_a_version_1_file_opens_whole(tmp_path):
     costs = ambs.load("bs_4_1").costs
     assert all(sum(costs[i, j, k] for i, j, k in row["triples"]) == 46 for row in stored)
     assert stored[0]["parameters"]["width"] == 300
-    rows.write(tmp_path / "again.csv", stored, tuple(stored[0]))
+    assert all(set(row) == set(rows.MERGED_COLUMNS) for row in stored)
+    assert [(row["sets"], row["reading"], row["match"]) for row in stored] == [(3, {}, None)] * 2
+    header = VERSION_1.read_text().partition("\n")[0]
+    rows.write(tmp_path / "again.csv", stored, tuple(header.split(",")))
     assert (tmp_path / "again.csv").read_bytes() == VERSION_1.read_bytes()
+
+
+def test_a_version_2_file_opens_whole(tmp_path):
+    solved, refused = stored = rows.read(VERSION_2)
+    assert (solved["sets"], solved["capacity"], len(solved["triples"][0])) == (4, {"j": 2}, 4)
+    assert (refused["status"], refused["remark"][:18]) == ("refused", "lsga does not take")
+    rows.write(tmp_path / "again.csv", stored, tuple(stored[0]))
+    assert (tmp_path / "again.csv").read_bytes() == VERSION_2.read_bytes()
 
 
 @pytest.mark.parametrize("name", ["=1+1", "'=1+1", "'a", "007", "NA", 'é, "b"\nc', "-x"])
@@ -34,7 +46,7 @@ def test_a_failed_write_leaves_no_file(tmp_path):
 
 def test_a_cut_file_and_a_later_format_are_refused(tmp_path):
     text = VERSION_1.read_text()
-    for broken, cause in ((text[:-200], "line 3"), (text.replace("\n1,", "\n2,"), "version is 2")):
+    for broken, cause in ((text[:-200], "line 3"), (text.replace("\n1,", "\n3,"), "version is 3")):
         (tmp_path / "runs.csv").write_text(broken)
         with pytest.raises(ambs.InputError, match=cause):
             rows.read(tmp_path / "runs.csv")

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ambs.experiments import publish, rows, variants
+from ambs.experiments import publish, rows
 from ambs.experiments.layouts import LAYOUTS
+from ambs.experiments.run import PEERS, Peer
 from ambs.experiments.views import ablations, comparison, frames, paper_tables, render, summary
 from ambs.experiments.views.browse import Results
 from ambs.experiments.views.comparison_figures import factors_of
@@ -72,7 +73,7 @@ def test_results_are_published_without_machine_paths_and_browsed(executed, works
 
 
 def test_the_comparison_takes_the_better_setting_and_shows_losses(executed, monkeypatch):
-    monkeypatch.setitem(variants._PEER_MODULES, "cpsat", "no_such_module")
+    monkeypatch.setitem(PEERS, "cpsat", Peer("absent", "no_such_module"))
     plan = executed(
         layout="comparison",
         instances=["sum_n4_s1", "sum_n6_s1"],

@@ -17,34 +17,43 @@ _BASELINE = "baseline"
 
 
 def muscle(runs: pd.DataFrame) -> Table:
-    """The muscle by size and number of samples."""
+    """The approximate muscle by size and number of samples."""
     data = _muscles(runs)
+
+    def cells(field: str, decimals: int) -> list[str]:
+        return [number(value, decimals) for value in data[field]]
+
     columns = [
-        Column("", "n", [*map(str, data["n"])]),
-        Column("", "samples", [*map(str, data["samples"])]),
-        Column("muscle", "triples", [number(size, 0) for size in data["triples"]]),
-        Column("muscle", "% of all", [number(share, 1) for share in data["percent_of_triples"]]),
-        Column("muscle", "best cost above the optimum", [*map(number, data["excess"])]),
-        Column("runs", "all", [*map(str, data["runs"])]),
-        Column("runs", "decided", [*map(str, data["decided_runs"])]),
-        Column(
-            "runs", "% holding an optimum", [number(share, 0) for share in data["percent_holding"]]
-        ),
+        Column("", "n", cells("n", 0)),
+        Column("", "samples", cells("samples", 0)),
+        Column("size", "triples", cells("triples", 0)),
+        Column("size", "% of all", cells("percent_of_triples", 1)),
+        Column("holds", "% of the true muscle", cells("percent_of_true_muscle", 1)),
+        Column("holds", "% of the backbone", cells("percent_of_backbone", 1)),
+        Column("holds", "an optimum, % of runs", cells("percent_holding", 0)),
+        Column("", "best cost above the optimum", cells("excess", 2)),
+        Column("runs", "all", cells("runs", 0)),
+        Column("runs", "decided", cells("decided_runs", 0)),
     ]
-    note = (
-        "Each muscle is solved exactly by dual, with every other triple forbidden. A run is "
-        "decided if that ends in a proof and the instance's optimum is known."
-    )
-    return Table(data, [Block("The muscle by number of samples", columns)], [note])
+    notes = [
+        "The true muscle is the union of all optimal solutions, and the backbone is what they "
+        "share; ambs.muscle computes both exactly. Shares are means over the runs, and an instance "
+        "with an empty backbone has no share of it.",
+        "Each approximate muscle is solved exactly by dual, with every other triple forbidden. A "
+        "run is decided if that ends in a proof and the instance's optimum is known.",
+    ]
+    return Table(data, [Block("The approximate muscle by number of samples", columns)], notes)
 
 
 def muscle_by_samples(runs: pd.DataFrame) -> Plot:
-    """The muscle against the number of samples."""
+    """The approximate muscle against the number of samples."""
     data = _muscles(runs)
-    figure, panels = style.panels(2, 2, (4.6, 3.2))
+    figure, panels = style.panels(4, 2, (4.6, 2.7))
     measures = {
-        "triples": "triples in the muscle",
-        "percent_holding": "muscles that hold an optimum (%)",
+        "triples": "triples in the approximate muscle",
+        "percent_holding": "runs in which it holds an optimum (%)",
+        "percent_of_true_muscle": "share of the true muscle in it (%)",
+        "percent_of_backbone": "share of the backbone in it (%)",
     }
     keys = []
     for (n, group), look in zip(data.groupby("n"), _other_looks(), strict=False):
@@ -55,6 +64,8 @@ def muscle_by_samples(runs: pd.DataFrame) -> Plot:
         panel.set(xscale="log", xlabel="samples", ylabel=label)
         style.plain_ticks(panel.xaxis)
         panel.set_xticks(data["samples"].unique())
+    for panel in panels[1:]:
+        panel.set_ylim(-3, 103)
     style.legend(figure, keys)
     return figure
 
@@ -116,26 +127,20 @@ def search_by_size(runs: pd.DataFrame) -> Plot:
 
 
 def _muscles(runs: pd.DataFrame) -> pd.DataFrame:
-    sampled = frames.study(runs, "muscle")
-    triples = frames.entry(sampled["counts"], "muscle_size").astype(float)
-    excess = sampled["muscle_optimum"] - sampled["optimum"]
-    holds = excess <= 1e-9 * sampled["optimum"].abs()
-    measures = pd.DataFrame(
-        {
-            "triples": triples,
-            "percent_of_triples": 100 * triples / sampled["n"] ** 3,
-            "excess": excess,
-            "percent_holding": (100.0 * holds).where(excess.notna()),
-        }
+    sampled = frames.muscle_runs(runs)
+    groups = sampled.assign(share=100 * sampled["muscle_size"] / sampled["n"] ** 3).groupby(
+        ["n", "samples"]
     )
-    groups = measures.groupby(
-        [sampled["n"], frames.entry(sampled["parameters"], "samples").rename("samples")]
-    )
-    return (
-        groups.mean()
-        .assign(runs=groups.size(), decided_runs=groups["excess"].count())
-        .reset_index()
-    )
+    return groups.agg(
+        triples=("muscle_size", "mean"),
+        percent_of_triples=("share", "mean"),
+        excess=("muscle_excess", "mean"),
+        percent_holding=("percent_holding", "mean"),
+        percent_of_true_muscle=("percent_of_true_muscle", "mean"),
+        percent_of_backbone=("percent_of_backbone", "mean"),
+        runs=("seed", "size"),
+        decided_runs=("muscle_excess", "count"),
+    ).reset_index()
 
 
 def _changes(runs: pd.DataFrame) -> pd.DataFrame:

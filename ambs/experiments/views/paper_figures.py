@@ -18,20 +18,20 @@ _PAPER: dict[str, Any] = {
 
 
 def tuning_cost(runs: pd.DataFrame) -> Plot:
-    """Cost against width."""
-    figure, panels = _tuning(runs, "cost", "mean cost")
+    """Cost against width, for the rows of Table 1 in which it varies."""
     tuning, paper = frames.tuning_runs(runs), frames.paper_table(1)
-    for panel, (row, group) in zip(panels, tuning.groupby("row", sort=False), strict=True):
+    by_seed = tuning.groupby(["row", "width", "seed"])["cost"].mean()
+    is_flat = tuning["row"].map(by_seed.groupby("row").nunique()) == 1
+    shown = tuning if is_flat.all() else tuning[~is_flat]
+    figure, panels = _tuning(shown, "cost", "mean cost", 3, (3.3, 3.0))
+    for panel, (row, group) in zip(panels, shown.groupby("row", sort=False), strict=True):
         panel.axhline(group["optimum"].mean(skipna=False), color=style.GREY, linestyle=":")
         if not group["stand_in"].any():
             theirs = paper[paper["instance"] == row]
             panel.plot(theirs["width"], theirs["cost"], color="black", marker="o", **_PAPER)
-        low, high = panel.get_ylim()
-        if group["cost"].max() == group["cost"].min() == group["best"].min():
-            panel.set_ylim(group["best"].min() - 1, group["best"].min() + 1)
-            panel.locator_params(axis="y", integer=True)
-        elif high - low < 0.5:
-            panel.set_ylim((low + high) / 2 - 0.25, (low + high) / 2 + 0.25)
+    if not is_flat.all():
+        _note_flat_rows(figure, tuning[is_flat])
+    _note_cap(figure, tuning)
     keys = [
         style.key("paper", color="black", marker="o", **_PAPER),
         style.key("optimum", color=style.GREY, linestyle=":"),
@@ -42,7 +42,9 @@ def tuning_cost(runs: pd.DataFrame) -> Plot:
 
 def tuning_time(runs: pd.DataFrame) -> Plot:
     """Time against width."""
-    figure, panels = _tuning(runs, "cpu_seconds", "mean CPU time (s)")
+    tuning = frames.tuning_runs(runs)
+    figure, panels = _tuning(tuning, "cpu_seconds", "mean CPU time (s)", 5, (2.3, 2.3))
+    _note_cap(figure, tuning)
     for panel in panels:
         panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     style.legend(figure, _tuning_keys())
@@ -69,10 +71,12 @@ def solvers_by_size(runs: pd.DataFrame) -> Plot:
     return figure
 
 
-def _tuning(runs: pd.DataFrame, measure: str, axis_label: str) -> tuple[Plot, list[Axes]]:
+def _tuning(
+    tuning: pd.DataFrame, measure: str, axis_label: str, across: int, size: tuple[float, float]
+) -> tuple[Plot, list[Axes]]:
     """A panel for each row of Table 1: the mean, in a band from the lowest seed to the highest."""
-    tuning, look = frames.tuning_runs(runs), style.look("ambs")
-    figure, panels = style.panels(tuning["row"].nunique(), 5, (2.3, 2.3))
+    look = style.look("ambs")
+    figure, panels = style.panels(tuning["row"].nunique(), across, size)
     for panel, (row, group) in zip(panels, tuning.groupby("row", sort=False), strict=True):
         by_seed = group.groupby(["width", "seed"])[measure].mean().groupby("width")
         widths = by_seed.mean().index
@@ -83,7 +87,6 @@ def _tuning(runs: pd.DataFrame, measure: str, axis_label: str) -> tuple[Plot, li
         panel.set(title=f"{row} (stand-in)" if group["stand_in"].any() else row, xticks=widths)
     figure.supxlabel("beam width")
     figure.supylabel(axis_label)
-    _note_cap(figure, tuning)
     return figure, panels
 
 
@@ -91,6 +94,16 @@ def _tuning_keys() -> list[Line2D]:
     look = style.look("ambs")
     band = style.key("range over seeds", color=look["color"], alpha=0.2, linewidth=8)
     return [style.key("ambs", **look), band]
+
+
+def _note_flat_rows(figure: Plot, flat: pd.DataFrame) -> None:
+    rows = flat.groupby("row", sort=False)
+    is_optimal = rows["cost"].mean() == rows["optimum"].agg(frames.whole_mean)
+    for optimal, same in rows["stand_in"].any().groupby(is_optimal):
+        names = [*same.index[~same]]
+        names += [f"the stand-ins {', '.join(same.index[same])}"] if same.any() else []
+        cost = "the optimum" if optimal else "the same cost"
+        style.footnote(figure, f"Every width gives {cost} on {'; '.join(names)}.")
 
 
 def _note_cap(figure: Plot, runs: pd.DataFrame) -> None:

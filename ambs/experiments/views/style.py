@@ -24,6 +24,8 @@ _SOLVERS = {
     "milp": ("#000000", "P"),
     "cpsat": ("#56B4E9", "X"),
     "assign3d": ("#999999", "p"),
+    "recipe": ("#882255", "<"),
+    "kap": ("#999933", ">"),
 }
 OTHER_COLOURS = ("#332288", "#44AA99", "#999933", "#AA4499", "#882255", "#117733")
 """From Paul Tol's muted scheme, for variants."""

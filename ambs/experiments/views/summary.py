@@ -20,6 +20,7 @@ def summary(runs: pd.DataFrame) -> Table:
             solved_runs=("cost", "count"),
             proved_runs=("proved", "sum"),
             capped_runs=("capped", "sum"),
+            short_runs=("short", "sum"),
             mean_cost=("cost", "mean"),
             lowest_cost=("cost", "min"),
             highest_cost=("cost", "max"),
@@ -31,6 +32,7 @@ def summary(runs: pd.DataFrame) -> Table:
         .sort_values("instance", key=lambda names: names.map(order), kind="stable")
     )
     costs = data["mean_cost"].map(lambda cost: number(cost, missing="none"))
+    costs = pd.Series(marked(costs, data["short_runs"], "‡"))
     columns = [
         Column("", "instance", marked(data["instance"], data["stand_in"], " (stand-in)")),
         Column("", "solver", list(data["solver"])),
@@ -44,7 +46,7 @@ def summary(runs: pd.DataFrame) -> Table:
         Column("", "CPU s", [*map(seconds, data["cpu_seconds"])]),
     ]
     notes = ["Costs are over the runs that found a solution. An optimum is shown if it is proved."]
-    notes += ["The objective is maximised."] if runs["maximize"].any() else []
+    notes += frames.remarks(runs)
     notes += [f"† A run reached the cap of {frames.limits(runs)}."] if runs["capped"].any() else []
     return Table(data, [Block("Results over the seeds", columns)], notes)
 
@@ -56,6 +58,8 @@ def cost(runs: pd.DataFrame) -> Plot:
     figure = _strips(runs, measure, f"distance from the best known cost{unit}")
     if unsolved := runs["cost"].isna().sum():
         style.footnote(figure, f"{unsolved} runs found no solution and are not shown.")
+    if short := runs["short"].sum():
+        style.footnote(figure, f"{short} runs matched fewer items than another and are not shown.")
     return figure
 
 

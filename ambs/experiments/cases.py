@@ -1,0 +1,63 @@
+"""A problem as an experiment states it: a source, how to read it, and what is sought."""
+
+import hashlib
+import inspect
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import ambs
+from ambs.errors import InputError
+from ambs.experiments.rows import Row
+from ambs.instances import Instance
+from ambs.instances.files import read_item_values
+
+READING_KEYS = tuple(inspect.signature(ambs.load).parameters)[1:]
+OBJECTIVE_KEYS = ("maximize", "unmatched_cost", "match", "min_size", "capacity")
+
+_BY_ITEM = ("unmatched_cost", "capacity")
+"""The keys that may name a ``set,item,value`` file."""
+
+
+class Loaded(NamedTuple):
+    """An instance, the arguments of `solve` for it, and a hash of all that was read from files."""
+
+    instance: Instance
+    objective: dict[str, Any]
+    checksum: str
+
+
+def load(source: str, reading: Mapping[str, Any], objective: Mapping[str, Any]) -> Loaded:
+    """Read an instance, and the files that its objective names."""
+    instance = ambs.load(source, **reading)
+    files = [key for key in _BY_ITEM if isinstance(objective.get(key), str)]
+    amounts = {key: read_item_values(objective[key], instance) for key in files}
+    checksum = instance.checksum
+    if amounts:
+        checksum = hashlib.sha256(repr((checksum, amounts)).encode()).hexdigest()[: len(checksum)]
+    return Loaded(instance, {**objective, **amounts}, checksum)
+
+
+class Case(NamedTuple):
+    """A problem, and what it was when the job was planned. No other has its `name`."""
+
+    source: str
+    reading: dict[str, Any]
+    objective: dict[str, Any]
+    name: str
+    n: int
+    sets: int
+    stand_in: bool
+    checksum: str
+
+    def cells(self) -> Row:
+        """What a row says of it."""
+        stated = dict.fromkeys(OBJECTIVE_KEYS) | {"maximize": False} | self.objective
+        facts = ("reading", "n", "sets", "stand_in", "checksum")
+        return {"instance": self.name} | {name: getattr(self, name) for name in facts} | stated
+
+    def load(self) -> Loaded:
+        """Read it again."""
+        loaded = load(self.source, self.reading, self.objective)
+        if loaded.checksum != self.checksum:
+            raise InputError(f"{self.name} changed while the pipeline was running; start it again")
+        return loaded

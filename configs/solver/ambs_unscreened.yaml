@@ -1,0 +1,3 @@
+# AMBS as the paper describes it: every successor gets its full bound.
+defaults: [ambs, _self_]
+screening: false

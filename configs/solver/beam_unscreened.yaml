@@ -1,0 +1,3 @@
+# Pure beam search as the paper describes it: every successor gets its full bound.
+defaults: [beam, _self_]
+screening: false
