@@ -56,6 +56,8 @@ class Body:
     ----------
     count, sample
         How many there are, and the first lines of them.
+    is_short
+        Whether the sample is all of them.
     formats
         The formats that the header and the layout allow.
     """
@@ -66,8 +68,9 @@ class Body:
         text = aap[1] + " " + "\n" * aap[0].count("\n") + text[aap.end() :] if aap else text[start:]
         self._text = (text.replace(",", " ") if commas_separate else text).replace(";", " ")
         self.count = _count(self._text)
+        self.is_short = len(self._text) <= _SAMPLE
         lines = self._text[:_SAMPLE].split("\n")
-        whole_lines = lines if len(self._text) <= _SAMPLE else lines[:-1] or lines
+        whole_lines = lines if self.is_short else lines[:-1] or lines
         self.sample = [words for line in whole_lines if (words := line.split())]
         self.formats = self._formats(is_aap=aap is not None)
 
@@ -158,7 +161,7 @@ def read(body: Body, format: Format, decimal: str | None) -> Contents:
     except InputError as error:
         raise InputError(f"line {body.line_of(format.header - 1)}: {error}") from None
     if body.count != format.total:
-        if body.count < _SAMPLE:
+        if body.is_short:
             body.values(decimal)  # A word among the numbers is the likelier cause.
         fault = (
             "the file is truncated" if body.count < format.total else "surplus numbers start here"

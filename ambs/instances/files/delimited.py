@@ -18,6 +18,7 @@ _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SEPARATORS = "\t;|,"
 """A comma comes last, since it may be a decimal mark."""
 
+_EMPTY = f" \n{_SEPARATORS}"
 _SAMPLE_ROWS = 100
 _LONGEST_LINE = 2_000_000
 """Room for a pair table of 80,000 columns. Splitting a longer line could take gigabytes."""
@@ -27,7 +28,7 @@ class Delimited(Grid):
     """Text as a table that is expected to have at least `width` columns."""
 
     def __init__(self, text: str, width: int, options: Options) -> None:
-        _check_lines(text)
+        text = _bounded(text)
         declared = re.match(r'"?sep=([,;|\t])"? *(?=\n)', text)
         if declared:
             text = text[declared.end() :]
@@ -55,13 +56,19 @@ class Delimited(Grid):
         return quickly or super().columns(start, width)
 
 
-def _check_lines(text: str) -> None:
-    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
-        if text.find("\n", start, start + _LONGEST_LINE) < 0:
+def _bounded(text: str) -> str:
+    """Drop the empty rows at the end, and refuse a text that would take long to no purpose."""
+    end = len(text)
+    for start in range(0, len(text), _LONGEST_LINE)[::-1]:
+        block = text[start : start + _LONGEST_LINE]
+        is_empty = not block.encode(errors="replace").translate(None, _EMPTY.encode())
+        if is_empty and end == start + len(block):
+            end = start
+        elif len(block) == _LONGEST_LINE and (is_empty or "\n" not in block):
             line = text.count("\n", 0, start) + 1
-            raise InputError(
-                f"line {line}: over {_LONGEST_LINE:,} characters, too long for a table"
-            )
+            cause = "without a value" if is_empty else "in one line"
+            raise InputError(f"line {line}: {_LONGEST_LINE:,} characters {cause} are too many")
+    return text if end == len(text) else text[:end].rstrip(_EMPTY)
 
 
 def _lines(text: str, padding: str) -> Iterator[str]:

@@ -15,6 +15,14 @@ from ambs.instances.files.column import Column
 HEAD = 200
 """Titles and the header are looked for in so many rows."""
 
+_MOST_EMPTY_CELLS = 10_000_000
+
+
+def check_spread(empty_cells: int) -> None:
+    """Refuse to pad a few cells into a vast table."""
+    if empty_cells > _MOST_EMPTY_CELLS:
+        raise InputError("its cells lie too far apart to be a table")
+
 
 class Grid:
     """The rows that are not empty.
@@ -52,6 +60,7 @@ class Grid:
     def columns(self, start: int, width: int) -> tuple[Ints, list[Column]]:
         """The lines from line `start` on, and their first `width` columns."""
         rows = [row for row in self.rows() if row.line >= start]
+        check_spread(len(rows) * width - sum(row.filled for row in rows))
         for row in rows:
             if len(row.cells) > width:
                 self.check_surplus(row, width)

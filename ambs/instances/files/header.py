@@ -26,7 +26,7 @@ def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
     if not wide:
         raise InputError(
             f"line {rows[0].line if rows else 1}: expected a size and then costs, "
-            f"or a table with {width - 1} labels and a cost in each row"
+            f"or a table with {'three' if width == 4 else width - 1} labels and a cost in each row"
         )
     if line is None:
         wordy = [*itertools.takewhile(lambda at: is_wordy(rows[at].cells), wide)]

@@ -12,12 +12,11 @@ from typing import Any
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Fault, Numeral, Row, trimmed
-from ambs.instances.files.grid import Grid
+from ambs.instances.files.grid import Grid, check_spread
 
 _Cells = dict[int, dict[int, str]]
 """By line, then by column."""
 
-_MOST_EMPTY_CELLS = 10_000_000
 _LAST_LINE = 2**20
 
 
@@ -35,8 +34,7 @@ class Sheet(Grid):
     def rows(self) -> Iterator[Row]:
         """Every row."""
         widths = {line: bisect.bisect(self._numbers, max(row)) for line, row in self._cells.items()}
-        if sum(widths.values()) - sum(map(len, self._cells.values())) > _MOST_EMPTY_CELLS:
-            raise InputError("its cells lie too far apart to be a table")
+        check_spread(sum(widths.values()) - sum(map(len, self._cells.values())))
         for line, row in sorted(self._cells.items()):
             yield Row(line, tuple(row.get(column, "") for column in self._numbers[: widths[line]]))
 

@@ -11,6 +11,9 @@ from ambs.instances.files.column import Column
 from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import Key
 
+_MOST_COLUMNS = 2**14
+"""As many as a spreadsheet has."""
+
 
 class Table(NamedTuple):
     """The columns below a header, the header's line if there is one, and the line of each row."""
@@ -68,6 +71,11 @@ def below(grid: Grid, names: Row, rows: list[Row], width: int) -> Table:
     if names.line and _lacks_corner(grid, names, rows):
         names = names._replace(cells=("", *names.cells))
     count = len(names.cells or next(row for row in rows if row.filled >= width).cells)
+    if count > _MOST_COLUMNS:
+        raise InputError(
+            f"line {names.line or rows[0].line}: {count:,} columns are too many for a list; a cube "
+            "needs its size line above it, and a pair table needs size= or file_format=pairs"
+        )
     lines, columns = grid.columns(rows[0].line, count)
     return named(grid, Table(columns, None, lines), names)
 

@@ -72,6 +72,7 @@ READ = {
     "comments after rows": BARE.replace("\n", " # checked\n", 3),
     "labels with a #": text(frame((["#1", "#2", "#3", "#4"], *NAMED[1:]))),
     "times of day": text(frame((*NAMED[:2], ["9:00", "9:50", "10:40", "11:30"]))),
+    "a sheet's worth of empty rows": text(LIST) + ",,,\n" * 2**20,
     "a side note": text(LIST).replace("\nBob,1,Mon", ",,see me\nBob,1,Mon"),
 }
 
@@ -126,7 +127,7 @@ WIDE = {"index": ["crew", "van"], "columns": "day", "values": "hours"}
         (LIST.to_html(), "HTML"),
         (b"PAR1\x15\x04", "Parquet"),
         (b"\x80\x04\x95", "pickle"),
-        ("a,b,c,1\n" + "," * 5_000_000, "line 2: .*too long"),
+        ("a,b,c,1\n" + "," * 5_000_000 + "x", "line 2: .*too many"),
     ],
     ids=lambda value: value[:20] if len(value) < 30 else "",
 )
