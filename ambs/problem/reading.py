@@ -10,7 +10,7 @@ class Reading:
     Attributes
     ----------
     format
-        Such as ``list, comma-separated``, ``pair tables`` or ``grundel cube``.
+        Such as ``list, comma-separated``, ``pair tables`` or ``array of 4 × 4 × 4``.
     header_line
         Counted from 1; None if there is no header, or if the file is not one table.
     label_columns, cost_column

@@ -24,6 +24,7 @@ from ambs.instances.files import (
     parts,
     points,
 )
+from ambs.instances.files.delimited import Delimited
 from ambs.instances.files.doubts import warn
 from ambs.instances.files.grid import Grid
 from ambs.instances.files.naming import naming
@@ -101,9 +102,11 @@ def _read_file(found: Mapping[str, Part], stem: str, options: Options) -> Read:
     wide = parts.with_tables(tables, 2 if options.given(*OF_POINTS) else width)
     rivals = [name for name in wide if name not in paired and parts.has_numbers(tables[name])]
     if len(paired) > 1 and not rivals and not options.given("size", *OF_POINTS):
-        for name in (name for name in tables if name not in paired):
+        # A sheet that is named for two sets is a spoilt table, not a page of notes.
+        kept = {name: each for name, each in tables.items() if name in paired or "-" in name}
+        for name in (name for name in tables if name not in kept):
             warn(f"{name!r} holds no pair costs, and is skipped")
-        return _read_pairs(paired, options)
+        return _read_pairs(kept, options)
     if len(wide) > 1:
         raise _several_sheets(wide)
     return _read_named(wide, options)
@@ -139,23 +142,21 @@ def _read_array(array: Array, options: Options) -> Read:
             "file (.npy, .npz, .mat) must hold every cost; save a list as CSV or text "
             "(numpy.savetxt), or if its rows and columns are two sets, set file_format=pairs"
         )
-    return of_array(array, options.dummy), Reading("array")
+    return of_array(array, options.dummy), Reading(f"array of {' × '.join(map(str, array.shape))}")
 
 
 def _read_pairs(found: Mapping[str, Part], options: Options) -> Read:
     tables: dict[str, Grid | Array] = {}
+    width = matrices.WIDTH
     for name, part in found.items():
         with naming(name) if len(found) > 1 else nullcontext():
-            tables[name] = (
-                parts.grid(part, matrices.WIDTH, options) if isinstance(part, str) else part
-            )
+            tables[name] = Delimited(part, width, options) if isinstance(part, str) else part
     return pairs.read(tables, options)
 
 
 def _is_of_pairs(options: Options) -> bool:
-    return (options.size is not None or options.file_format == "pairs") and not options.given(
-        *OF_POINTS
-    )
+    says_pairs = options.size is not None or options.file_format == "pairs"
+    return says_pairs and not options.given(*OF_POINTS)
 
 
 def _without_item_values(found: Mapping[str, Part]) -> dict[str, Part]:

@@ -47,7 +47,8 @@ def read_cube(text: str, options: Options) -> tuple[Contents, Reading] | None:
         raise InputError(
             f"{error}{'' if fitting else _other_causes(body, lead, columns)}"
         ) from None
-    return contents, Reading(f"{format.name} cube", body.line_of(0))
+    what = f"cube of {' × '.join(map(str, format.shape))}, {format.name} format"
+    return contents, Reading(what, body.line_of(0))
 
 
 def _regular_rows(body: Body) -> tuple[list[list[str]], list[list[str]]]:

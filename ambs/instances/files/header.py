@@ -31,7 +31,8 @@ def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
     if line is None:
         wordy = [*itertools.takewhile(lambda at: is_wordy(rows[at].cells), wide)]
         named = [at for at in wordy if any(map(names_a_cost, rows[at].cells))]
-        for at in named[-1:] or wordy[:1]:
+        fitting = [at for at in wordy if len(rows[at].cells) == len(rows[wide[-1]].cells)]
+        for at in named[-1:] or fitting[:1] or wordy[:1]:
             return rows[at], rows[at + 1 :]
     # A first row that lacks one cell is damaged data, unless it lacks a corner or gives the sizes.
     start = next(at for at, row in enumerate(rows) if row.filled >= width - 1)

@@ -22,7 +22,7 @@ def read(grid: Grid, problem: Problem) -> dict[str, dict[Hashable, Any]]:
     sets, items, values = table.columns
     finders = [finder(labels) for labels in problem.labels]
     given: dict[int, dict[int | None, Any]] = {}
-    for row, value in enumerate(values.values(table.lines, grid.marks).tolist()):
+    for row, value in enumerate(table.numbers(values, grid.marks).tolist()):
         try:
             at = _set(sets[row], problem)
             item = _item(items[row], finders[at], problem.sets[at])

@@ -40,14 +40,10 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
     """Read a list of the allowed tuples."""
     options.allow_only("a list", "file_format", "one_set", "dummy", *OF_CELLS, *OF_COLUMNS)
     slots = slots_of(options)
-    if (
-        not options.label_columns
-        and len(grid.head) > 1
-        and all(row.filled <= 3 for row in grid.head)
-        and grid.head[-1].filled == 3
-    ):
+    widest = max(grid.head, key=lambda row: row.filled, default=header.NONE)
+    if widest.filled == 3 == slots and len(grid.head) > 1:
         raise InputError(
-            f"line {grid.head[-1].line}: expected three labels and a cost, but the table has only "
+            f"line {widest.line}: expected three labels and a cost, but the table has only "
             "three columns. For pairs of two sets, set file_format=pairs; for teams from one set, "
             "size=; for a row for each item, group= and on="
         )

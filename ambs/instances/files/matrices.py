@@ -38,7 +38,8 @@ def holds_pairs(grid: Grid, options: Options) -> bool:
     if is_long(grid, options):
         return len(rows[-1]) <= 3 + (not grid.head[0].cells[0]) and _is_cost(rows[-1][-1])
     is_named = len(rows[0]) > 3 and sum(map(names_a_cost, rows[0][1:])) == 1
-    return all(map(_is_cost, rows[-1][1:])) and not is_named
+    returns = header.is_wordy(rows[0]) and len({cells[0] for cells in rows[1:]}) < len(rows) - 1
+    return all(map(_is_cost, rows[-1][1:])) and not (is_named or returns)
 
 
 def is_long(grid: Grid, options: Options) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ambs.errors import InputError, unknown
-from ambs.instances.files import header, labels, numbers
+from ambs.instances.files import header, labels
 from ambs.instances.files import table as tables
 from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import OF_CELLS, OF_POINTS, Key, Options
@@ -39,26 +39,20 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
         texts, codes = labels.of_column(column, table)
         frame[column.key] = np.array(texts, object)[codes]
     for column in on:
-        for at, text in enumerate(column.texts):
-            if numbers.is_no_value(text) or (at < 100 and not numbers.is_quantity(text)):
-                place = table.place(column.first_row(at))
-                raise InputError(f"{place}: the column {column} needs a number, not {text!r}")
-        frame[column.key] = column.values(table.lines, grid.marks).astype(float)
+        frame[column.key] = table.numbers(column, grid.marks).astype(float)
+    passed_on = options.given("max_distance", "metric", "size")
     problem = Problem.from_points(
         pd.DataFrame(frame),
         group=group[0].key if group else None,
         on=[column.key for column in on],
         label=label[0].key if label else None,
         exact=[column.key for column in exact],
-        **{
-            name: getattr(options, name) for name in options.given("max_distance", "metric", "size")
-        },
+        **{name: getattr(options, name) for name in passed_on},
     )
     what = f"points on {', '.join(map(str, on))}, {grid.kind}"
     keys = tuple(column.key for column in (*group, *label))
-    return Contents(*(getattr(problem, name) for name in Contents._fields)), Reading(
-        what, table.header_line, keys, rows=len(table.lines)
-    )
+    contents = Contents(*(getattr(problem, name) for name in Contents._fields))
+    return contents, Reading(what, table.header_line, keys, rows=len(table.lines))
 
 
 def _keys(given: Key | Sequence[Key] | None) -> list[Any]:

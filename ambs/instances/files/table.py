@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ambs.arrays import Flags, Ints
+from ambs.arrays import Array, Flags, Ints
 from ambs.errors import InputError, unknown
 from ambs.instances.files import header
-from ambs.instances.files.cells import Row
+from ambs.instances.files.cells import Row, fault_in
 from ambs.instances.files.column import Column
 from ambs.instances.files.grid import Grid
+from ambs.instances.files.numbers import Marks, is_quantity
 from ambs.instances.files.options import Key
 
 _MOST_COLUMNS = 2**14
@@ -47,6 +48,18 @@ class Table(NamedTuple):
         if rows.all():
             return self
         return Table([each.kept(rows) for each in self.columns], self.header_line, self.lines[rows])
+
+    def numbers(self, column: Column, marks: Marks) -> Array:
+        """Read a column of numbers that are not costs, so that nothing can be forbidden."""
+        try:
+            return column.values(self.lines, marks)
+        except InputError:
+            for at, text in enumerate(column.texts):
+                if not is_quantity(text):
+                    place = self.place(column.first_row(at))
+                    cause = fault_in(text) or f"the column {column} needs a number, not {text!r}"
+                    raise InputError(f"{place}: {cause}") from None
+            raise
 
     def place(self, row: int) -> str:
         """Where a row is, for a message."""

@@ -58,7 +58,7 @@ def decode(content: bytes, encoding: str | None) -> str:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
                 f"line {line}: not valid {encoding or 'UTF-8 or Windows-1252'} text; "
-                "name its encoding, as in encoding=cp1251"
+                "save it as UTF-8, or name its encoding, as in encoding=cp1251"
             ) from None
     if _CONTROL.search(text, 0, 10_000):
         raise InputError("it is not text, an xlsx workbook or an array")
