@@ -15,3 +15,11 @@ parts:
   - study: table3
     instances: [3DA99N1]
     solvers: *solvers
+  - study: screening
+    instances: [bs_10_*]
+    solvers: [ambs_unscreened, beam_unscreened]
+  - study: muscle
+    instances: [bs_14_*]
+    solvers: [ambs_greedy]
+    grid: {samples: [10, 100]}
+    measure_muscle: true
