@@ -62,14 +62,16 @@ def columns(
     """What `Grid.columns` gives, from the first row of `head` on; None for an irregular text."""
     if len(text) < LEAST_CHARACTERS or not head or "\0" in text:
         return None
-    body = text.split("\n", head[0].line - 1)[-1].encode(errors="replace")
-    count = int(np.count_nonzero(np.frombuffer(body, np.uint8)[:-1] == ord("\n"))) + 1
+    stream = io.BytesIO(text.encode(errors="replace"))
+    above = sum(len(stream.readline()) for _ in range(head[0].line - 1))
+    body = stream.getvalue()
+    count = int(np.count_nonzero(np.frombuffer(body, np.uint8)[above:-1] == ord("\n"))) + 1
     # pandas would drop the surplus cells of a first row that is too wide.
-    padded = max(width, body.count(separator.encode(), 0, body.find(b"\n")) + 1)
+    padded = max(width, stream.readline().count(separator.encode()) + 1)
     if padded > _MOST_COLUMNS or count * width > len(body):
         return None
     try:
-        found = _Splitter(body, separator, padded, count).columns(head)
+        found = _Splitter(body, above, separator, padded, count).columns(head)
     except (ValueError, OverflowError, Warning):
         return None
     if not all(surplus.blanks().all() for surplus in found[width:]):
@@ -82,9 +84,10 @@ def columns(
 
 
 class _Splitter(NamedTuple):
-    """Splits `lines` lines into `width` columns, or raises ValueError."""
+    """Splits the `lines` lines from byte `start` on into `width` columns, or raises ValueError."""
 
     body: bytes
+    start: int
     separator: str
     width: int
     lines: int
@@ -114,9 +117,12 @@ class _Splitter(NamedTuple):
             raise ValueError("a few cells are far longer than the rest")
         if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
             options["float_precision"] = "round_trip"  # The default was off in the last digit.
+        stream = io.BytesIO(self.body)
+        stream.seek(self.start)
         with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             frame = pd.read_csv(
-                io.BytesIO(self.body),
+                stream,
                 sep=self.separator,
                 names=range(self.width),
                 dtype={at: f"S{size}" for at, size in room.items()},
@@ -124,7 +130,6 @@ class _Splitter(NamedTuple):
                 keep_default_na=False,
                 skipinitialspace=True,
                 skip_blank_lines=False,
-                low_memory=False,
                 **options,
             )
         if len(frame) != self.lines:
@@ -136,15 +141,13 @@ class _Splitter(NamedTuple):
 
     def _coded(self, at: int, series: Any, room: int) -> Column:
         """Number the different cells, eight bytes at a time."""
-        import pandas as pd
-
         cells = np.ascontiguousarray(series.to_numpy(), f"S{room}")
         if cells.view(np.uint8)[room - 1 :: room].any():  # A cell may have been cut off.
             return self._spelled(at, 4 * room)
         first, *others = cells.view(np.uint64).reshape(len(cells), -1).T
-        codes, distinct = pd.factorize(first)
+        codes, distinct = _factorize(first)
         for word in filter(np.any, others):
-            codes, distinct = pd.factorize(codes * len(cells) + pd.factorize(word)[0])
+            codes, distinct = _factorize(codes * len(cells) + _factorize(word)[0])
         examples = np.empty(len(distinct), cells.dtype)
         examples[codes] = cells
         spelled = b"\n".join(examples.tolist()).decode().split("\n")
@@ -161,7 +164,7 @@ class _Splitter(NamedTuple):
             large = np.abs(values[(values >= EXACT) | (values <= -EXACT)])
             # 1e999 must not pass for inf.
             if not large.size or (
-                np.isinf(large).all() and self.body.lower().count(b"inf") == len(large)
+                np.isinf(large).all() and self.body.lower().count(b"inf", self.start) == len(large)
             ):
                 return _Parsed(values, mark, lambda: self._respelled(at))
         return self._spelled(at, _ROOM_FOR_A_NUMBER)
@@ -171,6 +174,13 @@ class _Splitter(NamedTuple):
             return self._spelled(at, _ROOM_FOR_A_NUMBER)
         except ValueError as error:
             raise InputError(f"column {at + 1} cannot be read: {error}") from None
+
+
+def _factorize(words: Array) -> Any:
+    """pandas hashes words of text badly. An odd factor mixes their bits, and keeps them apart."""
+    import pandas as pd
+
+    return pd.factorize(words.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15), size_hint=SAMPLE)
 
 
 def _mark_of_varied(head: list[Row], at: int, separator: str) -> str | None:

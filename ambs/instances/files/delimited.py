@@ -19,6 +19,7 @@ _SEPARATORS = "\t;|,"
 """A comma comes last, since it may be a decimal mark."""
 
 _EMPTY = f" \n{_SEPARATORS}"
+_VALUE = re.compile(f"[^{_EMPTY}]")
 _SAMPLE_ROWS = 100
 _LONGEST_LINE = 2_000_000
 """Room for a pair table of 80,000 columns. Splitting a longer line could take gigabytes."""
@@ -60,11 +61,11 @@ def _bounded(text: str) -> str:
     """Drop the empty rows at the end, and refuse a text that would take long to no purpose."""
     end = len(text)
     for start in range(0, len(text), _LONGEST_LINE)[::-1]:
-        block = text[start : start + _LONGEST_LINE]
-        is_empty = not block.encode(errors="replace").translate(None, _EMPTY.encode())
-        if is_empty and end == start + len(block):
+        stop = start + _LONGEST_LINE
+        is_empty = _VALUE.search(text, start, stop) is None
+        if is_empty and end <= stop:
             end = start
-        elif len(block) == _LONGEST_LINE and (is_empty or "\n" not in block):
+        elif stop <= len(text) and (is_empty or text.find("\n", start, stop) < 0):
             line = text.count("\n", 0, start) + 1
             cause = "without a value" if is_empty else "in one line"
             raise InputError(f"line {line}: {_LONGEST_LINE:,} characters {cause} are too many")
