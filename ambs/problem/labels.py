@@ -34,9 +34,10 @@ def positions(labels: Iterable[Hashable]) -> dict[Hashable, int]:
 def in_natural_order(labels: Iterable[Any]) -> tuple[Hashable, ...]:
     """The distinct labels: in numeric order if all are numbers, else as they first appear."""
     distinct = list(dict.fromkeys(labels))
-    if all(isinstance(label, int | float | np.number) for label in distinct):
+    kinds = set(map(type, distinct))
+    if all(issubclass(kind, int | float | np.number) for kind in kinds):
         distinct.sort()
-    elif all(isinstance(label, str) and label.isdecimal() for label in distinct):
+    elif all(issubclass(kind, str) for kind in kinds) and all(map(str.isdecimal, distinct)):
         distinct.sort(key=float)
     return tuple(distinct)
 

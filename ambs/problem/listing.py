@@ -63,9 +63,11 @@ def of_columns(
 
     no_index = (MISSING,) * len(axes)
     is_plain = dummy is None and not one_set and len(axes) <= MOST_DIMENSIONS
-    if is_plain and is_new.sum() == math.prod(shape):
-        return Contents(Grid(costs[is_new].reshape(shape), no_index), labels, axes)
-    source = Listing(np.compress(is_new, tuples, axis=0), costs[is_new])
+    if not is_new.all():
+        tuples, costs = np.compress(is_new, tuples, axis=0), costs[is_new]
+    if is_plain and len(costs) == math.prod(shape):
+        return Contents(Grid(costs.reshape(shape), no_index), labels, axes)
+    source = Listing(tuples, costs)
     return Contents(source, labels, axes, bool(one_set), None if dummy is None else no_index)
 
 
@@ -77,7 +79,8 @@ def _item_labels(
         raise InputError(f"dummy must be one label, not {dummy!r}")
     kept = []
     for (labels, codes), axis in zip(columns, axes, strict=True):
-        dropped = {at for at, label in enumerate(labels) if is_missing(label)}
+        is_text = {*map(type, labels)} == {str}
+        dropped = set() if is_text else {at for at, each in enumerate(labels) if is_missing(each)}
         if dummy is None or not is_missing(dummy):
             if dropped:
                 at = min(dropped)
@@ -88,7 +91,8 @@ def _item_labels(
                 )
             if dummy is not None and (found := find(dummy, finder(labels))) is not None:
                 dropped = {found}
-        kept.append(in_natural_order(each for at, each in enumerate(labels) if at not in dropped))
+        items = [each for at, each in enumerate(labels) if at not in dropped] if dropped else labels
+        kept.append(in_natural_order(items))
     if dummy is not None and all(
         len(labels) == len(column.labels) > 0 for labels, column in zip(kept, columns, strict=True)
     ):
@@ -97,8 +101,8 @@ def _item_labels(
 
 
 def _indices(column: Coded, labels: Sequence[Hashable]) -> Ints:
-    index = positions(labels)
-    return np.array([index.get(label, MISSING) for label in column.labels], np.int32)[column.codes]
+    found = map(positions(labels).get, column.labels, itertools.repeat(MISSING))
+    return np.fromiter(found, np.int32).take(column.codes)
 
 
 def _teams(tuples: Ints, labels: Sequence[Hashable], place: Place) -> Ints:
@@ -113,13 +117,26 @@ def _lexicographic_order(tuples: Ints, shape: tuple[int, ...]) -> Ints:
     sizes = [size + 1 for size in shape]
     if math.prod(sizes) >= 2**63 or len(sizes) > MOST_DIMENSIONS:
         return np.lexsort(tuples.T[::-1])
-    return np.argsort(np.ravel_multi_index(tuple(tuples.T + 1), sizes), kind="stable")
+    keys = np.zeros(len(tuples), np.int64)
+    for members, size in zip(tuples.T, sizes, strict=True):
+        keys *= size
+        keys += members + 1
+    bits = len(keys).bit_length()
+    if math.prod(sizes) << bits >= 2**63:
+        return np.argsort(keys, kind="stable")
+    # With each row's number in its last bits, a plain sort will do, which is faster again.
+    keys <<= bits
+    keys |= np.arange(len(keys))
+    keys.sort()
+    return keys & (1 << bits) - 1
 
 
 def _warn_of_shared_labels(labels: Sequence[Sequence[Hashable]], axes: Sequence[str]) -> None:
     """Numbers often count each set's items afresh. Shared names suggest a mistake."""
     seen: dict[Hashable, str] = {}
     for column, axis in zip(labels, axes, strict=True):
+        if all(map(str.isdecimal, map(str, column))):
+            continue
         for label in column:
             if label in seen and isinstance(label, str) and any(map(str.isalpha, label)):
                 warnings.warn(

@@ -8,6 +8,7 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,8 @@ class Body:
 
     Attributes
     ----------
-    count, sample
-        How many there are, and the first lines of them.
+    sample
+        The first lines of them.
     is_short
         Whether the sample is all of them.
     formats
@@ -67,16 +68,22 @@ class Body:
         self._first_line = text.count("\n", 0, start) + 1
         text = aap[1] + " " + "\n" * aap[0].count("\n") + text[aap.end() :] if aap else text[start:]
         self._text = (text.replace(",", " ") if commas_separate else text).replace(";", " ")
-        self.count = _count(self._text)
         self.is_short = len(self._text) <= _SAMPLE
         lines = self._text[:_SAMPLE].split("\n")
         whole_lines = lines if self.is_short else lines[:-1] or lines
         self.sample = [words for line in whole_lines if (words := line.split())]
         self.formats = self._formats(is_aap=aap is not None)
 
+    @cached_property
+    def count(self) -> int:
+        """How many numbers there are."""
+        return _count(self._text)
+
     def fitting(self, wanted: str | None = None) -> list[Format]:
         """The formats that have its count of numbers."""
-        return [each for each in self._allowed(wanted) if each.total == self.count]
+        least, most = sum(map(len, self.sample)), len(self._text)  # These often spare the count.
+        formats = [each for each in self._allowed(wanted) if least <= each.total <= most]
+        return [each for each in formats if each.total == self.count]
 
     def likeliest(self, wanted: str | None) -> Format:
         """The format to explain a file by, if it fits none."""

@@ -75,8 +75,9 @@ def records(grid: Grid, options: Options, slots: int) -> Records:
         _labels(table)  # A missing label shifts a row's cells, and so is the likelier cause.
         raise
     is_data = totals.rows_to_keep(table, costs)
-    table = table.kept(is_data)
-    return Records(_labels(table), costs[is_data], table)
+    if not is_data.all():
+        table, costs = table.kept(is_data), costs[is_data]
+    return Records(_labels(table), costs, table)
 
 
 def _labels(table: Table) -> list[Coded]:
