@@ -46,11 +46,11 @@ class Lap(NamedTuple):
     scratch: Floats
 
 
-def new_lap(size: int) -> Lap:
-    """Make room for problems of up to `size` rows."""
+def new_lap(size: int, rows: int | None = None) -> Lap:
+    """Make room for problems of up to `size` columns, and as many rows unless fewer are named."""
     length = padded(size)
     return Lap(
-        costs=np.full((size, length), np.inf),
+        costs=np.full((size if rows is None else rows, length), np.inf),
         row_duals=np.zeros(length),
         column_duals=np.zeros(length),
         column_of=np.full(length, FREE),
@@ -95,12 +95,18 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
     The duals must be feasible. Return how far their sum rose, or ``inf`` as soon as that passes
     `limit` or a row cannot be matched.
     """
+    keep_tight(lap, size, size)
+    return match_rows(lap, size, 0, size, limit)[0]
+
+
+@bare_kernel
+def keep_tight(lap: Lap, rows: int, size: int) -> None:
+    """Free the rows whose guess in `column_of` is taken or not tight. There are `size` columns."""
     costs, row_duals, column_duals, column_of, row_of, scratch = lap
-    distance, price, taken = scratch[_DISTANCE], scratch[_PRICE], scratch[_TAKEN]
-    before, closed, closed_at = scratch[_FROM], scratch[_CLOSED], scratch[_CLOSED_AT]
+    taken = scratch[_TAKEN]
     for column in range(size):
         row_of[column], taken[column] = FREE, 0.0
-    for row in range(size):
+    for row in range(rows):
         column = column_of[row]
         if column == FREE:
             continue
@@ -109,9 +115,16 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
         else:
             column_of[row] = FREE
 
-    rise = 0.0
+
+@bare_kernel
+def match_rows(lap: Lap, size: int, first: int, last: int, limit: float) -> tuple[float, int]:
+    """Match the free rows from `first` to `last`. Returns the rise, and the rows scanned."""
+    costs, row_duals, column_duals, column_of, row_of, scratch = lap
+    distance, price, taken = scratch[_DISTANCE], scratch[_PRICE], scratch[_TAKEN]
+    before, closed, closed_at = scratch[_FROM], scratch[_CLOSED], scratch[_CLOSED_AT]
+    rise, scans = 0.0, 0
     far = spread(np.inf)
-    for new_row in range(size):
+    for new_row in range(first, last):
         if column_of[new_row] != FREE:
             continue
         for start in range(0, size, LANES):
@@ -138,7 +151,7 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
                 columns = add(columns, spread(float(LANES)))
             reach = least(nearest)
             if reach == np.inf or rise + reach > limit:
-                return np.inf
+                return np.inf, scans
             if least(nearest_free) == reach:
                 break
             column = int(least(if_less(spread(reach), nearest, far, nearest_column)))
@@ -146,7 +159,7 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
             distance[column], price[column] = np.inf, -np.inf
             row, count = row_of[column], count + 1
 
-        rise += reach
+        rise, scans = rise + reach, scans + count + 1
         row_duals[new_row] += reach
         for step in range(count):
             column = int(closed[step])
@@ -161,4 +174,4 @@ def complete_matching(lap: Lap, size: int, limit: float) -> float:
             row = int(before[column])
             row_of[column] = row
             column, column_of[row] = column_of[row], column
-    return rise
+    return rise, scans

@@ -1,8 +1,8 @@
 """Belief propagation over packings, which ranks the nodes of the beam.
 
-A packing is a set of disjoint triples, and weighs the product of its triples' weights. The Bethe
+A packing is a set of disjoint tuples, and weighs the product of its tuples' weights. The Bethe
 approximation estimates the total weight of a node's completions, and the share of it that holds
-each triple. These are guides only: no bound rests on them.
+each tuple. These are guides only: no bound rests on them.
 """
 
 import math
@@ -11,35 +11,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Array, Floats, Ints
+from ambs.kernels.dual.keys import width_of
 from ambs.kernels.jit import bare_kernel
 
-LINK = np.dtype([("triple", np.uint32), ("to_i", "f4"), ("to_j", "f4"), ("to_k", "f4")])
-"""A triple that is still open at a node, with its message to each of its items."""
-
 MOST_SUCCESSORS = 6
+NO_ITEM = 0
+"""Fills the spare places of a tuple. Any number of tuples may hold it."""
 
 
 class Graph(NamedTuple):
-    """Triples as three item numbers (uint32, one numbering for all axes) and a weight."""
+    """Each tuple's weight, its row, and its columns, all as item numbers (uint32)."""
 
-    items: Ints
+    row: Ints
+    columns: Ints
     weight: Floats
+    wide: bool | None
 
 
 class Nodes(NamedTuple):
-    """One level of the beam. Node ``n`` owns ``links[begin[n]:end[n]]``.
+    """One level of the beam. Node ``n`` owns the lines ``begin[n]`` to ``end[n]``.
 
-    A move is a triple to take, or ``~item`` for an item to leave out.
+    A line is a tuple that is still `open`, with its `messages` (float32) to its row and columns.
+    A move is a tuple to take, or ``~item`` for an item to leave out.
     """
 
-    links: Array
+    open: Ints
+    messages: Array
     begin: Ints
     end: Ints
     parent: Ints
     move: Ints
     outlook: Floats  # log of the estimated weight of all completions
     next_move: Ints  # a row of MOST_SUCCESSORS for each node
-    next_share: Floats  # each one's share of the outlook; 0 marks a spare slot
+    next_share: Floats  # each one's share of the outlook; 0 marks a spare place
 
 
 class Scratch(NamedTuple):
@@ -52,18 +56,25 @@ class Scratch(NamedTuple):
 
 
 @bare_kernel
-def sweep(graph: Graph, links: Array, total: Floats) -> None:
-    """Update every message once, in place, keeping `total` in step."""
-    for n in range(len(links)):
-        link = links[n]
-        t = link.triple
-        i, j, k = graph.items[t, 0], graph.items[t, 1], graph.items[t, 2]
-        rest_i = max(total[i] - link.to_i, 1.0)
-        rest_j = max(total[j] - link.to_j, 1.0)
-        rest_k = max(total[k] - link.to_k, 1.0)
-        odds = graph.weight[t] / (rest_i * rest_j * rest_k)
-        link.to_i, link.to_j, link.to_k = odds * rest_i, odds * rest_j, odds * rest_k
-        total[i], total[j], total[k] = rest_i + link.to_i, rest_j + link.to_j, rest_k + link.to_k
+def item_of(graph: Graph, t: int, side: int) -> int:
+    """A tuple's row for side 0, and then its columns."""
+    return graph.row[t] if side == 0 else graph.columns[t, side - 1]
+
+
+@bare_kernel
+def update(graph: Graph, t: int, messages: Array, total: Floats) -> float:
+    """Renew a tuple's messages, keeping `total` in step. Returns its odds of being chosen."""
+    sides, rests = 1 + width_of(graph.wide, graph.columns), 1.0
+    for side in range(sides):
+        rests *= max(total[item_of(graph, t, side)] - messages[side], 1.0)
+    odds = graph.weight[t] / rests
+    for side in range(sides):
+        item = item_of(graph, t, side)
+        rest = max(total[item] - messages[side], 1.0)
+        messages[side] = message = np.float32(odds * rest)
+        total[item] = rest + message
+    total[NO_ITEM] = 1.0
+    return float(odds)
 
 
 @bare_kernel
@@ -72,79 +83,78 @@ def evaluate(
 ) -> None:
     """Build nodes `first` to `last` from their parents, and find their successors."""
     total, purity, seen, live = scratch
-    begin = level.begin[first]
+    sides, end = 1 + width_of(graph.wide, graph.columns), level.begin[first]
     for node in range(first, last):
-        parent = level.parent[node]
-        inherited = above.links[above.begin[parent] : above.end[parent]]
-        links = level.links[begin:]
-        links = links[: _inherit(graph, inherited, level.move[node], links)]
-        level.begin[node], level.end[node] = begin, begin + len(links)
-        begin += len(links)
+        begin, end = end, _inherit(graph, above, level, node, end, seen)
+        level.begin[node], level.end[node] = begin, end
+        tuples, messages = level.open[begin:end], level.messages[begin:end]
 
-        count = 0
-        for n in range(len(links)):
-            link = links[n]
-            messages = (link.to_i, link.to_j, link.to_k)
-            for axis in range(3):
-                item = graph.items[link.triple, axis]
+        count, seen[NO_ITEM] = 0, 1
+        for n in range(len(tuples)):
+            for side in range(sides):
+                item = item_of(graph, tuples[n], side)
                 live[np.uintp(count)] = item
                 count += 1 - seen[item]
                 seen[item] = 1
-                total[item] += messages[axis]
+                total[item] += messages[n, side]
+        total[NO_ITEM] = 1.0
         for _ in range(sweeps):
-            sweep(graph, links, total)
-        level.outlook[node] = _outlook(graph, links, live[:count], scratch)
-        _successors(graph, links, live[:count], scratch, level, node)
+            for n in range(len(tuples)):
+                update(graph, tuples[n], messages[n], total)
+        level.outlook[node] = _outlook(graph, tuples, messages, live[:count], scratch)
+        _successors(graph, live[:count], scratch, level, node)
         for n in range(count):
             total[live[n]], purity[live[n]], seen[live[n]] = 1.0, 0.0, 0
 
 
 @bare_kernel
-def _inherit(graph: Graph, inherited: Array, move: int, links: Array) -> int:
-    """Copy the links that a move leaves open, and count them."""
-    i = j = k = np.uint32(~move)
-    if move >= 0:
-        i, j, k = graph.items[move, 0], graph.items[move, 1], graph.items[move, 2]
-    count = 0
-    for n in range(len(inherited)):
-        t = inherited[n].triple
-        links[np.uintp(count)] = inherited[n]
-        count += (graph.items[t, 0] != i) & (graph.items[t, 1] != j) & (graph.items[t, 2] != k)
-    return count
+def _inherit(graph: Graph, above: Nodes, level: Nodes, node: int, end: int, gone: Ints) -> int:
+    """Copy the lines that a node's move leaves open to `end`, and return the new end."""
+    sides, move = 1 + width_of(graph.wide, graph.columns), level.move[node]
+    for side in range(sides):
+        gone[item_of(graph, move, side) if move >= 0 else np.uint32(~move)] = 1
+    gone[NO_ITEM] = 0
+    parent = level.parent[node]
+    for n in range(np.uintp(above.begin[parent]), np.uintp(above.end[parent])):
+        t, clashes = above.open[n], 0
+        level.open[np.uintp(end)] = t
+        for side in range(sides):
+            level.messages[np.uintp(end), side] = above.messages[n, side]
+            clashes |= gone[item_of(graph, t, side)]
+        end += 1 - clashes
+    for side in range(sides):
+        gone[item_of(graph, move, side) if move >= 0 else np.uint32(~move)] = 0
+    return end
 
 
 @bare_kernel
-def _outlook(graph: Graph, links: Array, live: Ints, scratch: Scratch) -> float:
+def _outlook(graph: Graph, tuples: Ints, messages: Array, live: Ints, scratch: Scratch) -> float:
     """The Bethe estimate, in the form whose error is second order in that of the messages."""
     total, purity = scratch.total, scratch.purity
     logarithm, product = 0.0, 1.0
-    for n in range(len(links)):
-        link = links[n]
-        t = link.triple
-        i, j, k = graph.items[t, 0], graph.items[t, 1], graph.items[t, 2]
-        rest = max(total[i] - link.to_i, 1.0) * max(total[j] - link.to_j, 1.0)
-        rest *= max(total[k] - link.to_k, 1.0)
-        product *= (rest + graph.weight[t]) / (total[i] * total[j] * total[k])
-        purity[i] += np.float64(link.to_i) ** 2
-        purity[j] += np.float64(link.to_j) ** 2
-        purity[k] += np.float64(link.to_k) ** 2
-        if not 1e-150 < product < 1e150:
+    for n in range(len(tuples)):
+        rests = totals = 1.0
+        for side in range(1 + width_of(graph.wide, graph.columns)):
+            item, message = item_of(graph, tuples[n], side), np.float64(messages[n, side])
+            rests *= max(total[item] - message, 1.0)
+            totals *= total[item]
+            purity[item] += message * message
+        product *= (rests + graph.weight[tuples[n]]) / totals
+        if not 1e-100 < product < 1e100:
             logarithm, product = logarithm + math.log(product), 1.0
     for n in range(len(live)):
         product *= total[live[n]]
-        if product > 1e150:
+        if product > 1e100:
             logarithm, product = logarithm + math.log(product), 1.0
     return logarithm + math.log(product)
 
 
 @bare_kernel
-def _successors(
-    graph: Graph, links: Array, live: Ints, scratch: Scratch, level: Nodes, node: int
-) -> None:
+def _successors(graph: Graph, live: Ints, scratch: Scratch, level: Nodes, node: int) -> None:
     """List the likeliest moves of the item whose fate is the most certain."""
     moves, shares = level.next_move[node], level.next_share[node]
-    for slot in range(MOST_SUCCESSORS):
-        moves[slot], shares[slot] = 0, 0.0
+    for place in range(MOST_SUCCESSORS):
+        moves[place], shares[place] = 0, 0.0
     if len(live) == 0:
         return
     item, highest = live[0], -1.0
@@ -153,15 +163,12 @@ def _successors(
         if certainty > highest:
             item, highest = live[n], certainty
     moves[0], shares[0] = ~np.int64(item), 1.0 / scratch.total[item]
-    for n in range(len(links)):
-        link = links[n]
-        t = link.triple
-        i, j, k = graph.items[t, 0], graph.items[t, 1], graph.items[t, 2]
-        if (i == item) | (j == item) | (k == item):
-            message = link.to_i if i == item else link.to_j if j == item else link.to_k
-            least = 0
-            for slot in range(1, MOST_SUCCESSORS):
-                if shares[slot] < shares[least]:
-                    least = slot
-            if message / scratch.total[item] > shares[least]:
-                moves[least], shares[least] = t, message / scratch.total[item]
+    for n in range(np.uintp(level.begin[node]), np.uintp(level.end[node])):
+        for side in range(1 + width_of(graph.wide, graph.columns)):
+            if item_of(graph, level.open[n], side) == item:
+                least, share = 0, level.messages[n, side] / scratch.total[item]
+                for place in range(1, MOST_SUCCESSORS):
+                    if shares[place] < shares[least]:
+                        least = place
+                if share > shares[least]:
+                    moves[least], shares[least] = level.open[n], share

@@ -1,13 +1,15 @@
-"""One call of HiGHS on a 0-1 programme, which answers Ctrl-C and the time limit."""
+"""One call of HiGHS on a 0-1 programme or an LP, which answers Ctrl-C and the time limit."""
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from ambs.arrays import Flags, Floats
 from ambs.budget import Budget
@@ -18,6 +20,10 @@ _WEIGHT_BITS = 20
 
 _TOLERANCE = 1e-5
 """The error allowed for in each chosen variable: ten times HiGHS's widest tolerance."""
+
+_FINE_BITS, _FINE_TOLERANCE = 26, 1e-6
+"""The largest weights whose rounding stays below HiGHS's tolerance for a reduced cost, and ten
+times that tolerance."""
 
 _POLL_SECONDS = 0.02
 
@@ -50,6 +56,7 @@ def minimise(
     most_chosen: int,
     integral: bool = False,
     patient: bool = False,
+    fine: bool = False,
     **options: Any,
 ) -> Answer:
     """Minimise ``weights @ x`` over 0-1 vectors with ``least <= matrix @ x <= most``.
@@ -66,22 +73,25 @@ def minimise(
         Whether the weights are whole numbers.
     patient
         Wait for HiGHS however far it overruns the time limit, though not after Ctrl-C.
+    fine
+        Resolve far smaller differences, for weights that are all of one scale.
     **options
         Those of `scipy.optimize.milp`, such as ``presolve``, ``node_limit`` or ``time_limit``.
     """
-    exponent = _WEIGHT_BITS - math.frexp(np.abs(weights).max())[1]
+    bits, tolerance = (_FINE_BITS, _FINE_TOLERANCE) if fine else (_WEIGHT_BITS, _TOLERANCE)
+    exponent = bits - math.frexp(np.abs(weights).max(initial=0))[1]
     if integral:
         exponent = min(exponent, 0)
     seconds = min(options.get("time_limit", math.inf), budget.remaining())
-    found = _awaited(
-        budget,
-        patient,
+    call = partial(
+        milp,
         c=np.ldexp(weights, exponent),
         constraints=LinearConstraint(matrix, least, most),
         integrality=1,
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0, **options, "time_limit": seconds},
     )
+    found = _awaited(call, budget, patient)
     if found is None:
         return Answer()
     if found.status == _INFEASIBLE:
@@ -89,24 +99,50 @@ def minimise(
     gave_up = found.status not in (_OPTIMAL, _LIMIT) and found.x is None
     if gave_up and options.get("presolve", True):  # Its presolve is sometimes the cause.
         settings = {**options, "presolve": False, "integral": integral, "patient": patient}
+        settings["fine"] = fine
         return minimise(weights, matrix, least, most, budget, most_chosen=most_chosen, **settings)
     bound = -math.inf if gave_up or found.mip_dual_bound is None else found.mip_dual_bound
     return Answer(
         chosen=None if found.x is None else found.x > 0.5,
         bound=math.ldexp(bound, -exponent),
-        resolution=math.ldexp(_TOLERANCE * most_chosen, -exponent),
+        resolution=math.ldexp(tolerance * most_chosen, -exponent),
         finished=found.status == _OPTIMAL,
         nodes=found.mip_node_count or 0,
     )
 
 
-def _awaited(budget: Budget, patient: bool, **arguments: Any) -> Any:
+def relax(
+    weights: Floats, matrix: Any, most: Floats, is_exact: Flags, budget: Budget, seconds: float
+) -> tuple[Floats, Floats, int] | None:
+    """Minimise ``weights @ x`` for ``x >= 0`` and ``matrix @ x <= most``, by the simplex method.
+
+    Lines that are `is_exact` hold with equality.
+    Returns a vertex, its duals and the iterations, or None if HiGHS failed or ran out of time.
+    """
+    if not len(weights):
+        return np.empty(0), np.zeros(len(most)), 0
+    exponent = _WEIGHT_BITS - math.frexp(np.abs(weights).max())[1]
+    options = {"presolve": False, "time_limit": min(seconds, budget.remaining())}
+    lines = matrix.tocsr()
+    constraints = lines[~is_exact], most[~is_exact], lines[is_exact], most[is_exact]
+    call = partial(
+        linprog, np.ldexp(weights, exponent), *constraints, method="highs-ds", options=options
+    )
+    found = _awaited(call, budget, patient=False)
+    if found is None or found.status != _OPTIMAL:
+        return None
+    duals = np.empty(len(most))
+    duals[~is_exact], duals[is_exact] = found.ineqlin.marginals, found.eqlin.marginals
+    return found.x, np.ldexp(duals, -exponent), found.nit
+
+
+def _awaited(call: Callable[[], Any], budget: Budget, patient: bool) -> Any:
     """SciPy's result, or None if the run stopped first."""
     outcome: Future[Any] = Future()
 
     def work() -> None:
         try:
-            outcome.set_result(milp(**arguments))
+            outcome.set_result(call())
         except BaseException as error:
             outcome.set_exception(error)
 

@@ -1,107 +1,120 @@
-"""Prove a sparse problem piece by piece.
+"""Split a task into pieces that share no item, so that each is searched on its own scale."""
 
-Where the muscle falls apart into pieces that share no item, each piece has its own, much smaller,
-gap: the excess of the best solution within it. That shrinks its muscle, which may split again.
-"""
-
-import math
-from collections.abc import Generator, Iterator
+import dataclasses
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from ambs.arrays import Array, Floats, Ints
-from ambs.solvers.dual.branching import Branching, most_cells
-from ambs.solvers.dual.duals import Duals
-from ambs.solvers.dual.state import State, Strategy
-from ambs.solvers.dual.table import HOLE, Table, Triples
+from ambs.arrays import Flags, Ints
+from ambs.problem.sources import tables
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.graphs import components, groups
+from ambs.task import MISSING, Listing, Pairs, Task
 
 
-class _Piece(NamedTuple):
-    muscle: Triples
-    rows: Ints
-    columns: Ints
-    excess: float  # infinite where the solution has a hole
+class Piece(NamedTuple):
+    """A task, and which of the whole task's items its own are; None if it is the whole."""
+
+    task: Task
+    items: Ints | None = None
+
+    def lifted(self, tuples: Ints, whole: Task) -> Ints:
+        """The piece's tuples as the whole task's."""
+        if self.items is None:
+            return tuples
+        indices = self.items[tuples + self.task.first] - whole.first
+        return np.where(tuples == MISSING, MISSING, indices)
+
+    def lowered(self, tuples: Ints, whole: Task) -> Ints:
+        """Those of the whole task's tuples that lie in the piece, as its own."""
+        if self.items is None:
+            return tuples
+        own = np.full(len(whole.capacity), -1)
+        own[self.items] = np.arange(len(self.items))
+        items, is_missing = own[tuples + whole.first], tuples == MISSING
+        inside = ((items >= 0) | is_missing).all(axis=1)
+        return np.where(is_missing, MISSING, items - self.task.first)[inside]
 
 
-def prove_pieces(state: State) -> Strategy:
-    """Run for ever, in passes that allow each piece ever more work."""
-    table, quota = state.table, 3e6
-    while True:
-        duals, solution = state.duals, state.solution.copy()
-        step = state.step if table.whole else state.step / table.rows
-        doubt = 0.0
-        for piece in _split(table, duals, solution, step):
-            doubt += yield from _search(piece, solution, duals, step, quota, state)
-        state.offer(solution)
-        if HOLE not in solution:
-            state.raise_bound(table.total(solution) - (math.floor(doubt) if table.whole else doubt))
-        quota *= 2
-        yield quota + 500 * len(table.cells.cost)
+def split(task: Task, threads: int) -> list[Piece]:
+    """Give each large component a piece, and pack the small ones into one for each thread."""
+    links = _links(task)
+    if links is None:
+        return [Piece(task)]
+    label = components(len(task.capacity), *links[:2])
+    size = np.bincount(label[links[2]], minlength=label.max() + 1)
+    is_large = size >= settings.LEAST_PIECE
+    packs = max(1, min(threads, int(size[~is_large].sum()) // settings.LEAST_PIECE))
+    piece = np.where(is_large, packs + np.cumsum(is_large) - 1, np.arange(len(size)) % packs)[label]
+
+    # Every set of a task has an item, so a piece that lacks a set joins one that does not.
+    has_all = np.ones(piece.max() + 1, bool)
+    for first, length in zip(task.first, task.shape, strict=True):
+        has_all &= np.bincount(piece[first : first + length], minlength=len(has_all)) > 0
+    if has_all.sum() < 2:
+        return [Piece(task)]
+    piece = np.where(has_all, np.cumsum(has_all) - 1, 0)[piece]
+    return _cut(task, piece, int(has_all.sum()))
 
 
-def _split(table: Table, duals: Duals, solution: Ints, step: float) -> Iterator[_Piece]:
-    """Yield the pieces in which a saving of `step` is possible."""
-    chosen = table.take(solution[solution != HOLE])
-    by_item = np.concatenate([np.full(table.rows, np.inf), duals.penalty])
-    by_item[chosen.row], by_item[table.rows + chosen.pairs] = duals.reduced(chosen), 0
-    muscle = table.take(np.arange(len(table.cells.cost)))
-    for _ in range(8):
-        real = muscle.only(muscle.pairs[:, 0] > 0)
-        edges = np.repeat(real.row, 2), table.rows + real.pairs.ravel()
-        graph = coo_array((np.ones(len(edges[0])), edges), shape=(len(by_item),) * 2)
-        piece_of = connected_components(graph, directed=False)[1]
-        excess = _padded(np.bincount(piece_of, by_item), duals)
-        within = duals.reduced(muscle) <= excess[piece_of[muscle.row]]
-        if within.all():
-            break
-        muscle = muscle.only(within)
+def _links(task: Task) -> tuple[Ints, Ints, Ints] | None:
+    """Pairs of items that tie tuples together, and an item for each stored cost.
 
-    groups = piece_of[muscle.row], piece_of[: table.rows], piece_of[table.rows :]
-    cells, rows, columns = (_members(group, len(excess)) for group in groups)
-    for piece in np.flatnonzero(excess >= step):
-        if len(rows[piece]):
-            with_none = np.append(0, columns[piece])
-            yield _Piece(muscle.only(cells[piece]), rows[piece], with_none, float(excess[piece]))
+    None if the task is not worth splitting, or cannot be split.
+    """
+    source = task.source
+    if task.leftover or sum(each.size for each in source.arrays()) < 2 * settings.LEAST_PIECE:
+        return None
+    if isinstance(source, Listing):
+        items, present = source.tuples + task.first, source.tuples != MISSING
+        head = _heads(items, present)
+        return np.broadcast_to(head[:, None], items.shape)[present], items[present], head
+    if not isinstance(source, Pairs) or not _is_connected(source, len(task.shape)):
+        return None
+    if any(map(tables.is_dense, source.tables.values())):
+        return None
+    stored = list(source.tables.items())[: 1 if task.one_set else None]
+    left = np.concatenate([task.first[s] + tables.rows_of(table) for (s, _), table in stored])
+    return left, np.concatenate([task.first[t] + table.indices for (_, t), table in stored]), left
 
 
-def _members(group: Ints, count: int) -> list[Ints]:
-    order = np.argsort(group, kind="stable")
-    ends = np.cumsum(np.bincount(group, minlength=count)).tolist()
-    return [order[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
+def _heads(items: Ints, present: Flags) -> Ints:
+    return items[np.arange(len(items)), present.argmax(axis=1)]
 
 
-def _padded(excess: Array, duals: Duals) -> Floats:
-    """Round sums of reduced costs up, for their own rounding and for that of a rival solution."""
-    return excess * (1 + 1e-9) + 2 * duals.margin
+def _is_connected(pairs: Pairs, slots: int) -> bool:
+    """Whether tables tie together the members of every tuple."""
+    if pairs.has_missing:
+        return set(pairs.tables) == set(combinations(range(slots), 2))
+    return not components(slots, *np.array(list(pairs.tables)).T).any()
 
 
-def _search(
-    piece: _Piece, solution: Ints, duals: Duals, step: float, quota: float, state: State
-) -> Generator[float, None, float]:
-    """Improve `solution` within a piece. Returns the most that the piece could still save."""
-    table, (muscle, rows, columns, excess) = state.table, piece
-    if len(rows) == table.rows or len(muscle.cell) > most_cells(len(rows), len(columns)):
-        return excess
-    gap = excess - step
-    if excess == math.inf:
-        penalty = duals.penalty[columns]
-        gap = 2 * (len(rows) * duals.reduced(muscle).max() + penalty[penalty < np.inf].sum()) + 1
-    search = Branching(muscle, rows, columns, duals, gap, state.workers)
-    total = table.total(solution[rows]) if excess < math.inf else math.inf
-    while not search.exhausted and quota > 0:
-        found, work = search.advance()
-        for cells in found:
-            if (cost := table.total(cells)) < total:
-                solution[rows], total = cells, cost
-                chosen = table.take(cells)
-                left_out = duals.penalty[np.setdiff1d(columns, chosen.pairs)]
-                excess = float(_padded(duals.reduced(chosen).sum() + left_out.sum(), duals))
-                search.narrow(excess - step)
-        quota -= work
-        yield work + 200_000
-    if search.exhausted and total == math.inf:
-        state.rule_out(state.target)
-    return 0.0 if search.exhausted else excess
+def _cut(task: Task, piece: Ints, count: int) -> list[Piece]:
+    source, pieces = task.source, []
+    if isinstance(source, Listing):
+        head = _heads(source.tuples + task.first, source.tuples != MISSING)
+        lines = groups(piece[head], count)
+    for at, items in enumerate(groups(piece, count)):
+        spans = zip(task.first, task.shape, strict=True)
+        indices = [items[(items >= first) & (items < first + n)] - first for first, n in spans]
+        part: Listing | Pairs
+        if isinstance(source, Listing):
+            tuples = source.tuples[lines[at]]
+            own = np.column_stack(list(map(np.searchsorted, indices, tuples.T)))
+            part = Listing(np.where(tuples == MISSING, MISSING, own), source.costs[lines[at]])
+        else:
+            assert isinstance(source, Pairs)
+            cut = {
+                (s, t): each[indices[s]][:, indices[t]] for (s, t), each in source.tables.items()
+            }
+            part = dataclasses.replace(source, tables=cut)
+        own_task = dataclasses.replace(
+            task,
+            shape=tuple(map(len, indices)),
+            source=part,
+            capacity=task.capacity[items],
+            price=task.price[items],
+        )
+        pieces.append(Piece(own_task, items))
+    return pieces

@@ -1,78 +1,124 @@
-"""Share out the work among the strategies."""
+"""Share out the work on a piece among its strategies."""
 
 import math
-from contextlib import ExitStack, closing
+from typing import Self
 
-from ambs.solvers.dual.beam import Beam
-from ambs.solvers.dual.hungarian import iterate_local_search
-from ambs.solvers.dual.pieces import prove_pieces
-from ambs.solvers.dual.proof import Proof
-from ambs.solvers.dual.reinforce import Reinforcement
-from ambs.solvers.dual.relaxation import fits_interior, refine
-from ambs.solvers.dual.repair import repair
-from ambs.solvers.dual.state import State
+import numpy as np
 
-HEAD_START = 1e7
-"""Work that the proof does alone, which is all that most small problems need."""
-MOST_BEAM_ROWS = 1000
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Finished
+from ambs.solvers.dual.exact.proof import Proof
+from ambs.solvers.dual.heuristics.beam import Beam
+from ambs.solvers.dual.prices.ascent import fits_interior
+from ambs.solvers.dual.state import State, Strategy
+
+
+class _Account:
+    """A strategy's work, and the shares of the gap that it has closed, of which the old fade."""
+
+    def __init__(self, grace: float) -> None:
+        self.work, self._grace, self._credit = 0.0, grace, settings.FIRST_CREDIT
+
+    def book(self, work: float, gain: float) -> None:
+        self.work += work
+        self._credit = self._credit * (1 - work / (self.work + self._grace)) ** 2 + gain
+
+    @property
+    def pay(self) -> float:
+        return self._credit / (self.work + self._grace)
 
 
 class Schedule:
-    """Always runs the strategy that is furthest behind its share."""
+    """Always runs the strategy that is furthest behind its share.
+
+    Attributes
+    ----------
+    proof, beam
+        The strategies whose outlook the shares depend on.
+    is_local, is_dense
+        Whether tuples are few and link only neighbours; whether they are many and rows compete.
+    """
 
     def __init__(self, state: State) -> None:
-        self._state = state
-        self._proof = Proof(state)
-        self._beam = Beam(state) if state.table.rows <= MOST_BEAM_ROWS else Reinforcement(state)
-        self._strategies = {
-            "proof": self._proof.run(),
-            "ascent": refine(state),
-            "hungarian": iterate_local_search(state),
-            "beam": self._beam.run(),
-            "repair": repair(state),
-        }
-        if not state.table.is_cube:
-            self._strategies["pieces"] = prove_pieces(state)
-        self._work = dict.fromkeys(self._strategies, 0.0)
-        self._work_at_gain = dict.fromkeys(self._strategies, 0.0)
+        self._state, self.proof, self.beam, table = state, Proof(state), Beam(state), state.table
+        self.strategies: dict[str, Strategy] = {}
+        self._accounts: dict[str, _Account] = {}
+        self.is_local = False
+        self.is_dense = table.source.size > settings.DENSE_ROW * table.rows and not table.is_shared
 
-    def run(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for strategy in self.strategies.values():
+            strategy.close()
+
+    def alone(self, name: str, strategy: Strategy, most: float = math.inf) -> Strategy:
+        """Run one strategy, to its end or for an amount of work."""
+        if name not in settings.LEFT_OUT:
+            while most > 0 and (work := self._turn(name, strategy)) < math.inf:
+                most -= work
+                yield work
+
+    def add(self, name: str, strategy: Strategy, lead: float = 0) -> Strategy:
+        """Enter a strategy, and run it alone for `lead`."""
+        if name not in settings.LEFT_OUT:
+            self.strategies[name] = strategy
+        return self.alone(name, strategy, lead)
+
+    def run(self) -> Strategy:
         """Take turns until `Finished` is raised."""
         state = self._state
-        clock = dict.fromkeys(self._strategies, HEAD_START) | {"proof": 0.0}
+        grace = settings.GRACE + settings.GRACE_A_ROW * state.table.rows
+        self._accounts = accounts = {name: _Account(grace) for name in self.strategies}
+        clock = {name: settings.HEAD_START * (name != "proof") for name in accounts}
         # With a stream each, a strategy's luck does not depend on how the turns fall.
-        streams = dict(zip(clock, state.rng.spawn(len(clock)), strict=True))
-        with ExitStack() as stack:
-            for strategy in self._strategies.values():
-                stack.enter_context(closing(strategy))
-            while True:
-                state.poll()
-                name, solution = min(clock, key=clock.__getitem__), state.solution
-                state.rng = streams[name]
-                with state.record.phase(name):
-                    work = next(self._strategies[name], math.inf)
-                self._work[name] += work
-                if state.solution is not solution:
-                    self._work_at_gain[name] = self._work[name]
-                clock[name] += work / self._share(name)
+        seed, streams = int(state.rng.integers(2**62)), {}
+        while clock:
+            name, gap = min(clock, key=clock.__getitem__), state.gap
+            if name not in streams:
+                streams[name] = np.random.default_rng([seed, *name.encode()])
+            state.rng = streams[name]
+            work = self._turn(name, self.strategies[name])
+            if work == math.inf:
+                del clock[name], accounts[name]
+                continue
+            accounts[name].book(work, 1 - state.gap / gap if state.gap < gap else 0)
+            clock[name] += work / self._share(name)
+            yield work
+        raise Finished
+
+    def _turn(self, name: str, strategy: Strategy) -> float:
+        """The work of a strategy's next turn, which is infinite if it has no more."""
+        crew = self._state.crew
+        crew.poll()
+        start, crew.work = crew.budget.elapsed(), 0.0
+        try:
+            return next(strategy, math.inf) + crew.work
+        finally:
+            self._state.seconds[name] += crew.budget.elapsed() - start
 
     def _share(self, name: str) -> float:
-        """The proof leads while it looks within reach, and otherwise the heuristic that pays."""
-        state = self._state
+        """The proof leads while it looks within reach, and otherwise the strategy that pays."""
+        state, accounts = self._state, self._accounts
         if name == "ascent":
-            return 10.0 if fits_interior(state.table) else 0.4
-        if name == "pieces":
-            return 0.1
-        # The forecast errs high: growth slows as the total rises, and the solution will improve.
-        horizon = 100 * 1e9 * min(state.budget.seconds, 1e4)
-        forecast = self._proof.work_left()
-        if self._work["proof"] < 3 * HEAD_START or forecast < horizon:
-            return {"proof": 1.0, "beam": 0.05, "repair": 0.01, "hungarian": 0.004}[name]
-        beam_keeps_up = self._beam.cost - state.cost <= 0.25 * (state.cost - state.bound)
-        if name == "beam":
-            return 1.0 if beam_keeps_up else 0.3
-        if name == "proof":
-            return 0.7 if forecast < 1e6 * horizon else 0.04 if beam_keeps_up else 0.3
-        if name == "repair" and not beam_keeps_up:
+            return settings.INTERIOR_SHARE if fits_interior(state.table) else settings.SECOND_SHARE
+        if name == "knots" and self.is_local:
             return 1.0
-        return 0.5 if self._work_at_gain[name] > 0.8 * self._work[name] else 0.03
+        may_prove = "proof" in accounts and state.table.rows <= settings.MOST_PROOF_ROWS
+        horizon = settings.FORECAST_ERROR * 1e9 * min(state.crew.budget.seconds, settings.FOR_EVER)
+        forecast = self.proof.work_left() / horizon
+        if may_prove and (forecast < 1 or accounts["proof"].work < settings.PROOF_TRIAL):
+            if name == "knots" and not self.is_dense:
+                return settings.SECOND_SHARE
+            return settings.SHARES_BESIDE_PROOF.get(name, settings.SHARE_BESIDE_PROOF)
+        lag = self.beam.cost - state.cost if "beam" in accounts else math.inf
+        beam_keeps_up = lag <= settings.BEAM_LAG * state.gap
+        if name == "beam" and beam_keeps_up:
+            return 1.0
+        if name != "proof":
+            rivals = (each for other, each in accounts.items() if other not in ("proof", "ascent"))
+            return max(accounts[name].pay / max(each.pay for each in rivals), settings.LEAST_SHARE)
+        if may_prove and forecast < settings.HOPEFUL_FORECAST:
+            return settings.HOPEFUL_SHARE
+        return settings.SECOND_SHARE if may_prove and not beam_keeps_up else settings.LEAST_SHARE

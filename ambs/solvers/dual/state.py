@@ -1,21 +1,19 @@
-"""What the dual solver's strategies share: the best solution, the bound and the prices."""
+"""What the strategies on one piece share: the best solution, the bound and the prices."""
 
 import math
-from collections.abc import Generator
-from fractions import Fraction
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.budget import Budget
 from ambs.errors import infeasible
-from ambs.kernels.dual.pricing import fill_greedily
-from ambs.record import Record
-from ambs.solvers._workers import Workers
-from ambs.solvers.dual.duals import Duals
-from ambs.solvers.dual.table import HOLE, Table
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Crew, Finished
+from ambs.solvers.dual.prices.duals import Duals
+from ambs.solvers.dual.table import HOLE, Table, Tuples
 
 Strategy: TypeAlias = Generator[float, None, None]
 """Takes a short turn at each ``next``, and yields the work done, in units of about 1 ns.
@@ -23,111 +21,141 @@ Strategy: TypeAlias = Generator[float, None, None]
 Turns are shared out by work and not by the clock, so that a run can be repeated exactly.
 """
 
-TOLERANCE = 1e-12
-"""With real costs, a proof rules out savings above this share of the table's total."""
-
-
-class Finished(Exception):
-    """The run is over: proved, close enough, out of time or interrupted."""
-
 
 class State:
-    """Totals and bounds here are in the table's units.
+    """Totals and bounds here are the table's. `on_news` is called when either improves.
 
     Attributes
     ----------
-    solution, cost
-        The best solution. Until a whole one is found, it has holes and the cost is infinite.
+    solution, chosen, holes, cost
+        The best solution, its tuples, and the rows and required places that it leaves open. The
+        cost is infinite while there are any.
     bound
         No solution costs less.
+    polish
+        A local search that takes any solution to a local optimum, if the table has one.
     """
 
     def __init__(
-        self, table: Table, seed: int, gap: float, workers: Workers, budget: Budget, record: Record
+        self, table: Table, rng: np.random.Generator, crew: Crew, on_news: Callable[[], None]
     ) -> None:
-        self.table, self.workers, self.budget, self.record = table, workers, budget, record
-        self.rng = np.random.default_rng(seed)
-        self._wanted_gap = gap
+        self.table, self.rng, self.crew, self.on_news = table, rng, crew, on_news
         self.solution: Ints = np.full(table.rows, HOLE)
+        self.holes: float = math.inf
         self.cost: float = math.inf
         self.bound: float = -math.inf
+        self._floor = table.floor
+        self._guide: Duals | None = None
+        self.polish: Callable[[Ints], Generator[float, None, Ints]] | None = None
+        self.chosen: Tuples
         self.duals: Duals
+        self.counts: Counter[str] = Counter()
+        self.seconds: defaultdict[str, float] = defaultdict(float)
 
     @property
     def step(self) -> float:
         """The least saving worth a search."""
+        return self.step_at(self.cost)
+
+    def step_at(self, total: float) -> float:
+        """What `step` would be, were the best cost this total."""
         if self.table.whole:
             return 1
-        return self.table.noise + (TOLERANCE * self.cost if self.cost < math.inf else 0.0)
+        size = total - self._floor if -math.inf < self._floor < total < math.inf else 0
+        return self.table.noise + settings.TOLERANCE * size
 
     @property
     def target(self) -> float:
         """The most that a better solution can cost."""
         return self.cost - self.step if self.cost < math.inf else self._ceiling
 
+    @property
+    def guide(self) -> Duals:
+        """Prices for the heuristics. They lag a little, since new ones need new cores."""
+        if (
+            self._guide is None
+            or not self.duals.bound - self._guide.bound <= settings.GUIDE_LAG * self.gap < math.inf
+        ):
+            self._guide = self.duals
+        return self._guide
+
+    @property
+    def gap(self) -> float:
+        """How far the best solution is above the bound."""
+        return self.cost - self.bound
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bound has ruled out every better solution."""
+        return self.bound >= self.target + self.table.whole
+
     @cached_property
     def _ceiling(self) -> float:
         """More than any solution costs."""
-        cost = self.table.cells.cost
-        return 2.0 * self.table.rows * float(cost.max(where=cost < np.inf, initial=0)) + 1
-
-    def poll(self) -> None:
-        """Raise `Finished` if there is no reason or no time to go on."""
-        gap = self.record.gap
-        if (gap is not None and gap <= self._wanted_gap) or self.budget.spent():
-            raise Finished
+        table = self.table
+        dearest = max(table.source.dearest(), table.skip.max(where=table.skip < np.inf, initial=0))
+        penalties = np.maximum(table.penalty, 0)[~table.required] @ table.capacity[~table.required]
+        return 2.0 * float(table.rows * dearest + penalties) + 1
 
     def offer(self, solution: Ints) -> None:
         """Keep a solution if it is cheaper or has fewer holes."""
-        holes = np.count_nonzero(solution == HOLE)
-        if holes:
-            if holes < np.count_nonzero(self.solution == HOLE):
-                self.solution = solution
-        elif (cost := self.table.total(solution)) < self.cost:
-            self.solution, self.cost = solution, cost
-            self.record.offer(self.table.to_task(solution))
-            self._finish_if_closed()
+        chosen = self.table.take(solution[solution != HOLE])
+        holes, cost = self.table.total(chosen)
+        if holes < self.holes or (holes == 0 and cost < self.cost):
+            self.solution, self.chosen, self.holes = solution, chosen, holes
+            if holes == 0:
+                self.cost = cost
+                self._announce()
 
     def completed(self, partial: Ints, price: Floats) -> Ints:
-        """Fill holes with the cheapest cells that fit, as far as that goes."""
-        solution, taken = partial.copy(), np.zeros(self.table.columns, bool)
-        taken[self.table.take(partial[partial != HOLE]).pairs] = True
-        taken[0] = False
+        """Fill holes with the cheapest tuples that fit, as far as that goes."""
+        table, solution = self.table, partial.copy()
         rows = self.rng.permutation(np.flatnonzero(partial == HOLE))
-        fill_greedily(self.table.cells, price, rows, taken, solution)
+        if len(rows) == table.rows:
+            room = table.capacity.copy()
+        else:
+            room = table.room(table.take(partial[partial != HOLE]))
+        ceiling = table.skip
+        if not table.is_tight and table.required.any():
+            # Skipping is a last resort, and an item that is also a column waits to be asked.
+            ceiling = np.full(table.rows, np.inf)
+            rows = rows[np.argsort(np.maximum(rows, table.row_only - 1), kind="stable")]
+        table.source.fill(price, ceiling, rows, room, solution)
+        if table.may_skip:
+            is_open = solution == HOLE
+            solution[is_open & (table.skip < np.inf)] = table.skips(is_open)
         return solution
+
+    def follow_prices(self) -> None:
+        """Let the heuristics go by the best prices, and offer their greedy solution."""
+        self._guide = self.duals
+        self.offer(self.completed(np.full(self.table.rows, HOLE), self.duals.price))
 
     def try_prices(self, price: Floats) -> Duals:
         """Work out the bound of some prices, and keep them if it is the best."""
-        duals = Duals(self.table, price, self.poll)
+        duals = Duals(self.table, price, self.crew)
         if not hasattr(self, "duals") or duals.bound > self.duals.bound:
             self.duals = duals
+            if self._floor == -math.inf:
+                self._floor = duals.bound
             self.raise_bound(duals.bound)
         return duals
 
     def rule_out(self, total: float) -> None:
         """Note a proof that no solution costs `total` or less."""
-        is_whole = self.table.whole
-        self.raise_bound(math.floor(total) + 1 if is_whole else total)
+        self.raise_bound(math.floor(total) + 1 if self.table.whole else total)
 
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
-        table = self.table
-        bound = min(math.ceil(bound) if table.whole else bound, self.cost)
-        if bound <= self.bound:
-            return
-        self.bound = bound
-        total = table.constant + table.unit * Fraction(bound)
-        if table.unit != 1:  # decimal costs were rounded to their unit, perhaps upwards
-            total -= 2 * table.unit * Fraction(table.noise + 2.0**-50 * bound) + abs(total) / 2**48
-        self.record.raise_bound(total)
-        self._finish_if_closed()
+        is_rounded = self.table.whole and math.isfinite(bound)
+        bound = min(math.ceil(bound) if is_rounded else bound, self.cost)
+        if bound > self.bound:
+            self.bound = bound
+            self._announce()
 
-    def _finish_if_closed(self) -> None:
-        if self.bound < self.target + self.table.whole:
-            return
-        if self.cost == math.inf:
+    def _announce(self) -> None:
+        if self.is_closed and self.cost == math.inf:
             raise infeasible()
-        if self.table.unit != 1 or not self.table.whole:  # else the bound itself is the proof
-            self.record.prove()
-        raise Finished
+        self.on_news()
+        if self.is_closed:
+            raise Finished

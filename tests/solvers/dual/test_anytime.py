@@ -1,15 +1,19 @@
 """What the dual solver promises when it is stopped, steered or given threads."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
 import pytest
-from numba.core import event
+import scipy.linalg  # noqa: F401 - loads its own BLAS before the limits are read
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import ambs
-from ambs import solvers
-from tests.solvers.dual import cases
+from ambs.objective import Objective
+from ambs.solvers.dual.pieces import split
+from ambs.task import normalise
+from tests.solvers.dual import cases, paths
 
 
 def uniform(n, seed=0, high=10**6):
@@ -113,12 +117,26 @@ def test_a_small_knot_makes_a_long_list_infeasible():
         ambs.solve(cases.listed(np.vstack([triples, knot]), np.append(costs, [1] * 4)))
 
 
-def test_nothing_compiles_after_the_warm_up():
-    solvers.warm_up("dual")
-    rng = np.random.default_rng(0)
-    with event.install_recorder("numba:compiler_lock") as compiled:
-        ambs.solve(uniform(60), gap=0.3, threads=2)
-        ambs.solve(rng.random((40, 1, 3)).T, unmatched_cost=0.1)
-        ambs.solve(np.asfortranarray(rng.random((50, 40, 45))), gap=0.1)
-        ambs.solve(cases.listed(*cases.banded(1100, rng)), gap=0.05, unmatched_cost=30)
-    assert not compiled.buffer
+@pytest.mark.parametrize("threads", [1, 2])
+def test_large_pieces_are_searched_apart(threads):
+    blocks = np.random.default_rng(0).integers(0, 1000, (3, 17, 17, 17))
+    block, *within = np.indices(blocks.shape).reshape(4, -1)
+    problem = cases.listed((17 * block + within).T, blocks.ravel())
+    assert len(split(normalise(Objective(problem)), threads)) == 3
+    result = ambs.solve(problem, threads=threads)
+    assert result.status == "optimal"
+    assert result.cost == sum(ambs.solve(each).cost for each in blocks)
+    assert ambs.solve(problem, warm_start=result, time_limit=0).cost == result.cost
+
+
+def test_the_users_blas_threads_come_back_after_concurrent_solves():
+    costs = np.random.default_rng(0).random((12, 12, 12))
+    with (
+        threadpool_limits(2, "blas"),
+        paths.taking("every strategy"),
+        ThreadPoolExecutor(4) as pool,
+    ):
+        before = threadpool_info()
+        results = list(pool.map(lambda seed: ambs.solve(costs, seed=seed), range(12)))
+        assert threadpool_info() == before
+    assert {result.status for result in results} == {"optimal"}

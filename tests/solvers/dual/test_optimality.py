@@ -4,7 +4,6 @@ Set AMBS_EXAMPLES for a longer sweep.
 """
 
 import os
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,8 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ambs
-from ambs.solvers.dual import schedule
-from tests.solvers.dual import cases
+from tests.solvers.dual import cases, paths
 
 EXAMPLES = int(os.environ.get("AMBS_EXAMPLES", 500))
 SEEDS = st.integers(0, 2**32)
@@ -33,7 +31,7 @@ def shapes(least, most):
 
 def check(problem, optimum, tolerance, all_at_once, method="dual", **goal):
     """With `all_at_once`, the proof has no head start, so the other strategies take part."""
-    with mock.patch.object(schedule, "HEAD_START", -1e6 if all_at_once else schedule.HEAD_START):
+    with paths.taking("every strategy" if all_at_once else "usual"):
         if optimum is None:
             with pytest.raises(ambs.InfeasibleError):
                 ambs.solve(problem, method, **goal)

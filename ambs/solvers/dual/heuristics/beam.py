@@ -1,4 +1,4 @@
-"""Beam search of growing width on the cells with the least reduced costs.
+"""Beam search of growing width on the tuples with the least reduced costs.
 
 A node is ranked by the weight of its path times the estimated weight of all its completions,
 which foresees dead ends better than a bound does.
@@ -13,15 +13,17 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.budget import Budget
-from ambs.kernels.dual.beliefs import LINK, MOST_SUCCESSORS, Nodes, Scratch, evaluate
+from ambs.kernels.dual.beliefs import MOST_SUCCESSORS, NO_ITEM, Nodes, Scratch, evaluate
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.heuristics.weights import Weights
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import HOLE
-from ambs.solvers.dual.weights import Weights
 
-MOST_LINKS, MOST_NODES = 3_000_000, 60_000
-"""Limits on one level, for memory."""
-NODE_OVERHEAD = 30
-WORK_A_LINK = 20
+_NODE_OVERHEAD = 30
+"""What a node costs beyond its open tuples, counted in such tuples."""
+_WORK_A_MESSAGE = 3.3
+_ROOT_SWEEPS, _SWEEPS = 30, 2
+"""A node inherits its parent's messages, so only the root needs many sweeps."""
 
 
 class Beam:
@@ -35,8 +37,8 @@ class Beam:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._pacer = _Pacer(state.budget)
-        self.cost = 0.0
+        self._pacer = _Pacer(state.crew.budget)
+        self.cost = 0.0 if state.table.rows <= settings.MOST_PROOF_ROWS else math.inf
 
     def run(self) -> Strategy:
         """Run for ever."""
@@ -44,42 +46,45 @@ class Beam:
         while True:
             self._pacer.begin_run()
             self.cost = yield from self._run_once(warmth)
-            warmth = self._state.rng.uniform(0.8, 1.15)
+            warmth = self._state.rng.uniform(*settings.BEAM_WARMTHS)
 
     def _run_once(self, warmth: float) -> Generator[float, None, float]:
-        """Where the cheap cells leave rows out, redo the last moves with more cells on offer."""
+        """Where the cheap tuples leave rows out, redo the last moves with more tuples on offer."""
         state, table = self._state, self._state.table
         partial, cost = np.full(table.rows, HOLE), math.inf
         while True:
             weights = Weights(state, partial, warmth)
-            yield 3 * len(table.cells.cost)
+            yield settings.WORK_A_TAKE * len(weights.items)
             packing = yield from self._search(weights)
             reached = weights.extended(partial, packing)
-            solution = state.completed(reached, state.duals.price)
+            solution = state.completed(reached, state.guide.price)
             state.offer(solution)
-            cost = min(cost, math.inf if HOLE in solution else table.total(solution))
-            if HOLE not in reached or weights.is_everything or len(packing) < 20:
+            cost = min(cost, table.cost_of(solution))
+            if HOLE not in reached or weights.is_everything or len(packing) < settings.LEAST_REDONE:
                 return cost
-            partial = weights.extended(partial, packing[: len(packing) * 3 // 5])
+            partial = weights.extended(partial, packing[: int(len(packing) * settings.KEPT_MOVES)])
 
     def _search(self, weights: Weights) -> Generator[float, None, Ints]:
         """Return the heaviest packing found."""
         state, count = self._state, weights.item_count
         item_hash = state.rng.integers(2**62, size=count + 1)
-        triple_hash = np.bitwise_xor.reduce(item_hash[weights.graph.items], axis=1)
-        # Indexed by a move: a triple, or from the end, ~item. The root leaves out a spare item.
-        move_hash = np.concatenate([triple_hash, item_hash[::-1]])
+        item_hash[NO_ITEM] = 0
+        tuple_hash = np.bitwise_xor.reduce(item_hash[weights.items], axis=1)
+        # Indexed by a move: a tuple, or from the end, ~item. The root leaves out a spare item.
+        move_hash = np.concatenate([tuple_hash, item_hash[::-1]])
         move_weight = np.concatenate([weights.log_weight, np.zeros(count + 1)])
 
-        level = _nodes(np.zeros(1, np.int64), np.zeros(1, np.int64), weights.links)
-        level.end[0] = len(weights.links)
+        level = _nodes(np.zeros(1, np.int64), np.zeros(1, np.int64), *weights.items.shape)
+        level.open[:], level.messages[:] = np.arange(len(level.open)), weights.first_messages()
+        level.end[0] = len(level.open)
         parent: Ints = np.zeros(1, np.int64)
         move: Ints = np.array([~count])
         path, covered = np.zeros(1), np.zeros(1, np.int64)
         trail: list[tuple[Ints, Ints]] = []
         best, best_at = -math.inf, (0, 0)
         while len(parent):
-            level, work = yield from self._build(weights, level, parent, move, 2 if trail else 30)
+            sweeps = _SWEEPS if trail else _ROOT_SWEEPS
+            level, work = yield from self._build(weights, level, parent, move, sweeps)
             trail.append((parent.astype(np.int32), move.astype(np.int32)))
             size = level.end - level.begin
             finished = np.where(size == 0, path, -np.inf)
@@ -88,9 +93,10 @@ class Beam:
 
             effort = self._pacer.after_level(work)
             # Width matters most near the leaves, where nodes are also cheapest.
-            links = size.mean() + NODE_OVERHEAD
-            width = int(max(1, min(effort / links**2, MOST_LINKS / links, MOST_NODES)))
-            parent, move = _likeliest(level, path, width * 3 // 2, best - 3)
+            lines = size.mean() + _NODE_OVERHEAD
+            most = min(settings.MOST_BEAM_LINES / lines, settings.MOST_BEAM_NODES)
+            width = int(max(1, min(effort / lines**2, most)))
+            parent, move = _likeliest(level, path, width * 3 // 2, best - settings.HOPELESS_RANK)
             path, covered = path[parent] + move_weight[move], covered[parent] ^ move_hash[move]
             kept = _merged(path, covered)[:width]
             kept = kept[np.argsort(parent[kept], kind="stable")]
@@ -101,12 +107,13 @@ class Beam:
         self, weights: Weights, above: Nodes, parent: Ints, move: Ints, sweeps: int
     ) -> Generator[float, None, tuple[Nodes, float]]:
         """Evaluate a level in short turns. Returns it, and the work."""
-        workers, count = self._state.workers, weights.item_count
+        workers, count = self._state.crew.workers, weights.item_count + 1
         room = (above.end - above.begin)[parent] + 1
-        level = _nodes(parent, move, np.empty(room.sum(), LINK))
+        level = _nodes(parent, move, room.sum(), sides := weights.items.shape[1])
         level.begin[:] = np.cumsum(room) - room
-        work = WORK_A_LINK * float(room.sum() + NODE_OVERHEAD * len(parent)) * sweeps / 2
-        jobs = min(len(parent), workers.count * math.ceil(work / 2e7) if work > 1e6 else 1)
+        work = _WORK_A_MESSAGE * sides * sweeps * float(room.sum() + _NODE_OVERHEAD * len(parent))
+        turns = math.ceil(work / settings.WORK_A_TURN)
+        jobs = min(len(parent), workers.count * turns if work > settings.LEAST_SHARED_ROUND else 1)
         cuts = list(pairwise(n * len(parent) // jobs for n in range(jobs + 1)))
         for turn in range(0, jobs, workers.count):
             batch = cuts[turn : turn + workers.count]
@@ -118,8 +125,8 @@ class Beam:
                     for cut in batch
                 ]
             )
-            yield work * len(batch) / jobs + 100_000
-        self._state.record.count("beam_nodes", len(parent))
+            yield work * len(batch) / jobs + 5 * settings.WORK_A_PYTHON_STEP
+        self._state.counts["beam_nodes"] += len(parent)
         return level, work
 
 
@@ -128,7 +135,7 @@ class _Pacer:
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
-        self._planned = self._effort = 1e6
+        self._planned = self._effort = settings.BEAM_EFFORTS[0]
         self._began = self._work = 0.0
         self._levels: list[float] = []  # each level's work for one unit of effort
         self._last_levels: list[float] = []
@@ -136,8 +143,10 @@ class _Pacer:
     def begin_run(self) -> None:
         now = self._budget.elapsed()
         affordable = self._budget.remaining() / (now - self._began) if self._levels else math.inf
-        growth = 3 if affordable > 12 else max(affordable, 1)
-        self._planned = self._effort = min(self._planned * growth, 2e10)
+        # If there is no time for two more runs, each grown as usual, one takes all that is left.
+        usual = settings.BEAM_GROWTH
+        growth = usual if affordable > usual + usual**2 else max(affordable, 1)
+        self._planned = self._effort = min(self._planned * growth, settings.BEAM_EFFORTS[1])
         self._began, self._work, self._last_levels, self._levels = now, 0.0, self._levels, []
 
     def after_level(self, work: float) -> float:
@@ -145,17 +154,25 @@ class _Pacer:
         self._work += work
         self._levels.append(work / self._effort)
         spent, left = self._budget.elapsed() - self._began, self._budget.remaining()
-        if spent > 0.05 * left and (ahead := sum(self._last_levels[len(self._levels) :])):
-            self._effort = min(self._planned, max(0.9 * left * self._work / spent / ahead, 1e5))
+        ahead = sum(self._last_levels[len(self._levels) :])
+        if spent > settings.LIMIT_IN_SIGHT * left and ahead:
+            affordable = settings.PLANNED_SHARE * left * self._work / spent / ahead
+            self._effort = min(self._planned, max(affordable, settings.BEAM_EFFORTS[0] / 10))
         return self._effort
 
 
-def _nodes(parent: Ints, move: Ints, links: np.ndarray) -> Nodes:
-    count = len(parent)
-    begin, end = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    slots = (count, MOST_SUCCESSORS)
+def _nodes(parent: Ints, move: Ints, lines: int, sides: int) -> Nodes:
+    count, successors = len(parent), (len(parent), MOST_SUCCESSORS)
     return Nodes(
-        links, begin, end, parent, move, np.empty(count), np.empty(slots, np.int64), np.empty(slots)
+        open=np.empty(lines, np.uint32),
+        messages=np.empty((lines, sides), np.float32),
+        begin=np.zeros(count, np.int64),
+        end=np.zeros(count, np.int64),
+        parent=parent,
+        move=move,
+        outlook=np.empty(count),
+        next_move=np.empty(successors, np.int64),
+        next_share=np.empty(successors),
     )
 
 
@@ -166,11 +183,11 @@ def _scratch(items: int) -> Scratch:
 
 def _likeliest(level: Nodes, path: Floats, most: int, least: float) -> tuple[Ints, Ints]:
     """The parents and moves of the best successors, best first, down to a rank of `least`."""
-    slots = np.flatnonzero(level.next_share > 1e-4)
-    rank = (path + level.outlook)[slots // MOST_SUCCESSORS] + np.log(level.next_share.flat[slots])
+    places = np.flatnonzero(level.next_share > settings.LEAST_MOVE_SHARE)
+    rank = (path + level.outlook)[places // MOST_SUCCESSORS] + np.log(level.next_share.flat[places])
     order = np.argsort(-rank)[:most]
-    slots = slots[order[rank[order] > least]]
-    return slots // MOST_SUCCESSORS, level.next_move.ravel()[slots]
+    places = places[order[rank[order] > least]]
+    return places // MOST_SUCCESSORS, level.next_move.ravel()[places]
 
 
 def _merged(path: Floats, covered: Ints) -> Ints:

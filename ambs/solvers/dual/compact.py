@@ -1,0 +1,104 @@
+"""Choose the form of a task's source in which it is quickest to solve, at little cost in memory."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from ambs.arrays import Floats
+from ambs.problem.costs import blocks
+from ambs.problem.sources import tables
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Crew
+from ambs.solvers.dual.table.layout import Layout, slot_order
+from ambs.solvers.dual.table.pair_tables import PairTables
+from ambs.solvers.dual.table.paired import Paired
+from ambs.task import MISSING, Grid, Listing, Pairs, Task
+
+
+def thinned(task: Task) -> Task:
+    """Stop storing what is forbidden, where that is most of an array or of a pair table."""
+    source, slots = task.source, len(task.shape)
+    if source.has_missing and slot_order(task)[1] < slots - isinstance(source, Pairs):
+        return _with(task, Listing(*task.listed()))  # some tuples may need a row of their own
+    if isinstance(source, Grid) and source.costs.size > settings.LEAST_WORTH_THINNING:
+        if _is_thin(source.costs, settings.THIN_ARRAY):
+            return _with(task, Listing(*task.listed()))
+        if slots == 2 and not source.has_missing:
+            source = Pairs({(0, 1): source.costs}, 2)
+    if isinstance(source, Pairs) and not _is_small(task):
+        distinct = {id(table): table for table in source.tables.values()}
+        thin = {key: _sparse_if_thin(table) for key, table in distinct.items()}
+        thin_tables = {pair: thin[id(table)] for pair, table in source.tables.items()}
+        return _with(task, dataclasses.replace(source, tables=thin_tables))
+    return task
+
+
+def listed_if_few(task: Task, crew: Crew) -> Task:
+    """Store the tuples of pair tables if they are so few that a pass beats a search."""
+    source = task.source
+    if not isinstance(source, Pairs):
+        return task
+    if _is_small(task):
+        return _with(task, _summed(task, source))
+    if all(map(tables.is_full, source.tables.values())):
+        return task
+    layout = Layout(task)
+    members = Paired(PairTables(source, layout), layout).everything(settings.MOST_LISTED, crew)
+    if members is None:
+        return task
+    tuples = np.empty_like(members[0])
+    tuples[:, layout.order] = members[0]
+    return _with(task, Listing(tuples, members[1]))
+
+
+def _with(task: Task, source: Grid | Listing | Pairs) -> Task:
+    return dataclasses.replace(task, source=source)
+
+
+def _is_small(task: Task) -> bool:
+    """Whether all tuples can be summed at once. Two sets are better off with a LAP."""
+    count = math.prod(size + task.source.has_missing for size in task.shape)
+    most = settings.MOST_LISTED if len(task.shape) > 2 else settings.LEAST_WORTH_THINNING
+    return count <= most and task.depth is None
+
+
+def _is_thin(costs: Floats, share: float) -> bool:
+    if costs.max() < np.inf:
+        return False
+    allowed = sum(int(np.count_nonzero(block < np.inf)) for block in blocks(costs))
+    return allowed <= share * costs.size
+
+
+def _sparse_if_thin(table: tables.Table) -> tables.Table:
+    if not tables.is_dense(table) or not _is_thin(table, settings.THIN_TABLE):
+        return table
+    rows, columns = np.nonzero(table < np.inf)
+    return tables.sparse(rows, columns, table[rows, columns], table.shape)
+
+
+def _summed(task: Task, pairs: Pairs) -> Grid | Listing:
+    """Every tuple's cost, with an extra last index in each slot for no member."""
+    extra, slots = int(pairs.has_missing), len(task.shape)
+    total = np.zeros([size + extra for size in task.shape])
+    for (s, t), table in pairs.tables.items():
+        part = np.zeros((total.shape[s], total.shape[t]))
+        inner = part[: task.shape[s], : task.shape[t]]
+        if tables.is_dense(table):
+            inner[:] = table
+        else:
+            inner[:] = np.inf
+            inner[tables.rows_of(table), table.indices] = table.data
+        if task.one_set:  # members ascend
+            part[np.tri(len(part), k=-1, dtype=bool)] = np.inf
+        total += part.reshape([size if at in (s, t) else 1 for at, size in enumerate(total.shape)])
+    is_allowed = total < np.inf
+    if not extra and not task.one_set and is_allowed.mean() > settings.THIN_ARRAY:
+        return Grid(total, (MISSING,) * slots)
+    tuples, costs = np.argwhere(is_allowed), total[is_allowed]
+    if extra:
+        is_missing = tuples == task.shape
+        tuples[is_missing] = MISSING
+        enough = is_missing.sum(axis=1) <= slots - pairs.min_size
+        tuples, costs = tuples[enough], costs[enough]
+    return Listing(tuples, costs)

@@ -1,0 +1,32 @@
+"""The threads of a search, and its way to stop."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from ambs.budget import Budget
+from ambs.solvers._workers import Workers
+from ambs.solvers.dual.settings import WORK_A_CALL
+
+
+class Finished(Exception):
+    """The search is over: proved, close enough, out of time or interrupted."""
+
+
+@dataclass
+class Crew:
+    """`poll` is called between short kernel calls, and may raise `Finished`.
+
+    `work` is what pricing has taken since the schedule last charged it to a strategy.
+    """
+
+    workers: Workers
+    budget: Budget
+    poll: Callable[[], None]
+    work: float = 0.0
+
+    def blocks(self, count: int, work: float) -> Iterator[tuple[int, int]]:
+        """Cut `count` things, which take `work` in all, into ranges for one call each."""
+        stride = max(1, int(count * WORK_A_CALL / max(work, 1)))
+        for first in range(0, count, stride):
+            self.poll()
+            yield first, min(first + stride, count)

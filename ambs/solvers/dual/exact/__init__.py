@@ -1,0 +1,1 @@
+"""The strategies that prove: they search all that could be better."""

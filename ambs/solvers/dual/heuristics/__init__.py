@@ -1,0 +1,1 @@
+"""The strategies that only look for better solutions."""

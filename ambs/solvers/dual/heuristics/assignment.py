@@ -1,0 +1,82 @@
+"""Two-way assignments between partial tuples, on costs summed from pair tables."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.kernels.dual.pair_tables import add_across
+from ambs.kernels.lap import keep_tight, match_rows, new_lap
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.table.pair_tables import PairTables
+from ambs.task import MISSING
+
+
+class Side(NamedTuple):
+    """Partial tuples (int32), and what each costs more by staying alone than by joining."""
+
+    members: Ints
+    stay: Floats
+
+
+class Assignment(NamedTuple):
+    """Each left tuple's right one, with duals that no cost of joining is below."""
+
+    right: Ints
+    left_duals: Floats
+    right_duals: Floats
+
+
+def assign(
+    tables: PairTables,
+    left: Side,
+    right: Side,
+    least_size: int,
+    duals: Floats | None = None,
+    blur: float = 0.0,
+    rng: np.random.Generator | None = None,
+) -> Generator[float, None, Assignment]:
+    """Give each left tuple a right one, of which there are at least as many.
+
+    A couple that is forbidden, too small or dearer than staying alone costs as if it stayed alone.
+    `duals` are a guess at the right side's. Up to `blur` is added to each cost at random.
+    """
+    rows, size = len(left.members), len(right.members)
+    lap, line = new_lap(size, rows), np.full(tables.size.max(), np.inf)
+    across = np.ascontiguousarray(right.members.T)
+    left_size, right_size = ((side.members != MISSING).sum(axis=1) for side in (left, right))
+    # Where some right tuples must stay alone, it matters which.
+    is_choosy = rows < size and right.stay.max() < np.inf
+    shift = right.stay - right.stay.min() if is_choosy else np.zeros(size)
+    work = size * (2 + 2 * int(left_size.max()) * int(right_size.max()))
+    stride = int(settings.WORK_A_CALL / work) + 1
+    for first in range(0, rows, stride):
+        block = slice(first, first + stride)
+        costs = lap.costs[block, :size]
+        costs[:] = 0 if rng is None else blur * rng.random(costs.shape, np.float32)
+        add_across(tables.view, left.members[block], across, lap.costs[block], line)
+        if left_size.min() + right_size.min() < least_size:
+            costs[left_size[block, None] + right_size < least_size] = np.inf
+        if left.stay.min() + right.stay.min() < np.inf:
+            np.minimum(costs, left.stay[block, None] + right.stay, out=costs)
+        if shift.any():
+            costs -= shift
+        yield work * len(costs) + 2 * settings.WORK_A_PYTHON_STEP
+
+    if rows == size:
+        lap.column_duals[:size] = lap.costs[:, :size].min(axis=0) if duals is None else duals
+    keep_tight(lap, rows, size)
+    first, stride = 0, int(settings.WORK_A_CALL / size) + 1
+    while first < rows:
+        # The last rows to be matched have the longest paths, so calls shorten towards the end.
+        last = min(
+            first + stride,
+            first + (rows - first) // 2 + int(settings.WORK_A_CALL / size**2) + 1,
+            rows,
+        )
+        scans = match_rows(lap, size, first, last, np.inf)[1]
+        stride = int(settings.WORK_A_CALL * (last - first) / (scans * size + 1)) + 1
+        first = last
+        yield scans * (size / 2 + 20) + settings.WORK_A_PYTHON_STEP
+    return Assignment(lap.column_of[:rows], lap.row_duals[:rows], lap.column_duals[:size] + shift)

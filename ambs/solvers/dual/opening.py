@@ -1,0 +1,109 @@
+"""What is done first on a piece, because it is quick and sure to pay; and what may follow."""
+
+import numpy as np
+
+from ambs.arrays import Ints
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.exact.knots import untie
+from ambs.solvers.dual.exact.proof import try_outright
+from ambs.solvers.dual.graphs import breadth
+from ambs.solvers.dual.heuristics.auction import auctions, cover, is_rough
+from ambs.solvers.dual.heuristics.dealing import Dealer, can_deal
+from ambs.solvers.dual.heuristics.hungarian import iterate_local_search
+from ambs.solvers.dual.heuristics.reinforce import reinforce
+from ambs.solvers.dual.heuristics.repair import repair
+from ambs.solvers.dual.heuristics.weights import has_weights
+from ambs.solvers.dual.prices.ascent import ascend, fits_interior, refine
+from ambs.solvers.dual.prices.smoothing import Smoothing
+from ambs.solvers.dual.schedule import Schedule
+from ambs.solvers.dual.state import State, Strategy
+from ambs.solvers.dual.table import HOLE
+
+
+def begin(state: State, start: Ints | None) -> None:
+    """Get a first solution, if one is easy, and a bound. `start` holds a warm start's tuples."""
+    table = state.table
+    if start is not None:
+        state.offer(table.solution_of(start[:, table.order]))
+    state.offer(state.completed(np.full(table.rows, HOLE), table.worth))
+    state.try_prices(table.paired.share_prices() if table.paired else np.zeros(table.columns))
+    state.raise_bound(table.floor)
+
+
+def search(state: State) -> Strategy:
+    """Search until `Finished` is raised."""
+    with Schedule(state) as schedule:
+        if state.table.source.size <= settings.MOST_OUTRIGHT:
+            yield from schedule.alone("proof", try_outright(state))
+        if can_deal(state.table):
+            yield from _deal(state, schedule)
+        if _is_worth_pricing(state) or not schedule.strategies:
+            yield from _price(state, schedule)
+            yield from _add_searches(state, schedule)
+        yield from schedule.run()
+
+
+def _deal(state: State, schedule: Schedule) -> Strategy:
+    """With more than three sets, prices are slow to pay, so dealing goes on for a while."""
+    dealer, work = Dealer(state), 0.0
+    for turn in schedule.alone("dealing", dealer.begin()):
+        work += turn
+        yield turn
+    state.polish = None if "dealing" in settings.LEFT_OUT else dealer.polish
+    lead = settings.DEALING_LEAD * work * (state.table.width > 2)
+    yield from schedule.add("dealing", dealer.run(), lead)
+
+
+def _is_worth_pricing(state: State) -> bool:
+    """Allow a search of pair tables its share of the time, and see if that is enough."""
+    table = state.table
+    if table.paired is None:
+        return True
+    quota = state.crew.budget.seconds * 1e9 * settings.PRICING_SHARE / (table.rows + table.columns)
+    table.paired.quota = int(np.clip(quota, *settings.SEARCH_QUOTAS))
+    state.try_prices(state.duals.price)
+    return table.paired.is_exact
+
+
+def _price(state: State, schedule: Schedule) -> Strategy:
+    """Give every item a place if that is hard, and then find prices."""
+    table, is_long = state.table, state.table.rows >= settings.LEAST_LONG_ROWS
+    schedule.is_local = is_long and _is_local(state)
+    if is_long and (state.holes or (table.may_skip and not schedule.is_local and is_rough(state))):
+        yield from schedule.alone("auction", cover(state, settings.AUCTION_STEPS * table.rows))
+    knots = untie(state, is_quick=schedule.is_local or not (is_long or schedule.is_dense))
+    lead = settings.KNOTS_LEAD * (table.source.size + table.columns) if schedule.is_local else 0
+    yield from schedule.add("knots", knots, lead)
+    if fits_interior(table):
+        yield from schedule.alone("ascent", ascend(state))
+        yield from schedule.add("ascent", refine(state))
+    else:
+        smoothing = Smoothing(state)
+        yield from schedule.alone("ascent", smoothing.anneal())
+        yield from schedule.add("ascent", smoothing.run())
+    state.follow_prices()
+
+
+def _is_local(state: State) -> bool:
+    """Whether the tuples are few and link only neighbours, so that the LP's bases stay sparse."""
+    table = state.table
+    if not state.duals.is_everything(settings.SIMPLEX_DEPTH):
+        return False
+    tuples = state.duals.core(settings.SIMPLEX_DEPTH)
+    count = table.rows + table.columns
+    return breadth(count, tuples.row, tuples.columns, table.rows) <= settings.MOST_BREADTH
+
+
+def _add_searches(state: State, schedule: Schedule) -> Strategy:
+    table = state.table
+    yield from schedule.add("proof", schedule.proof.run())
+    yield from schedule.add("hungarian", iterate_local_search(state))
+    if has_weights(table) and table.rows <= settings.MOST_BEAM_ROWS:
+        yield from schedule.add("beam", schedule.beam.run())
+    if has_weights(table) and table.rows >= settings.LEAST_REINFORCED_ROWS:
+        # With no other good solution in hand, the local searches would only polish a poor one.
+        is_needed = table.rows > settings.MOST_BEAM_ROWS and state.polish is None
+        lead = settings.REINFORCE_LEAD * min(table.source.size, settings.MOST_CORE) * is_needed
+        yield from schedule.add("reinforce", reinforce(state), lead)
+    yield from schedule.add("repair", repair(state))
+    yield from schedule.add("auction", auctions(state))

@@ -1,0 +1,1 @@
+"""Prices for the columns, and the bounds and reduced costs that follow from them."""

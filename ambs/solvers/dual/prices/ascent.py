@@ -1,0 +1,129 @@
+"""Find good column prices: ascend on a core of cheap tuples, price all tuples, and repeat."""
+
+import statistics
+from collections.abc import Generator
+
+import numpy as np
+
+from ambs.arrays import Floats
+from ambs.kernels.dual import ascent
+from ambs.kernels.dual.keys import MAX_PRICE, MAX_VALUE, SPAN, is_narrow, pack
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.graphs import distinct
+from ambs.solvers.dual.prices.duals import Duals
+from ambs.solvers.dual.state import State, Strategy
+from ambs.solvers.dual.table import Table, Tuples
+
+_ROUNDS, _STEPS, _STEP_SIZES = 12, 20, 40
+"""At most so many pricings, and between two of them, so many steps at so many sizes."""
+_MOMENTUM = 0.7
+_SETTLED = 0.01
+"""Prices have settled once a row's price is in doubt by less than this share of their reach."""
+_BLUR_A_DOUBT = 100
+"""A row's doubt is a mean, and the worst prices are off by far more."""
+_INTERIOR_ROUNDS, _INTERIOR_DEPTH = 20, 10
+_KEPT_DEPTHS = 20
+"""A core keeps this many times its depth of old tuples for each row."""
+
+
+def fits_interior(table: Table) -> bool:
+    """Whether a dense matrix with a line for each item is quick to factor."""
+    return table.rows + table.columns <= settings.MOST_INTERIOR_ITEMS
+
+
+def ascend(state: State) -> Strategy:
+    """Subgradient ascent: quick, and good to a few digits."""
+    table, duals = state.table, state.duals
+    core, doubt = duals.core(settings.CORE_DEPTH), 0.0
+    for attempt in range(_ROUNDS):
+        reach = max(duals.spread, doubt)
+        change, promised = yield from _ascend_on(core, duals, reach, table)
+        before, duals = duals.bound, state.try_prices(duals.price + change)
+        doubt = (before + promised - duals.bound) / table.rows
+        if np.abs(change).max() > (MAX_PRICE / SPAN - 1) * reach and promised > reach:
+            doubt = max(doubt, 2 * reach)
+        is_first = attempt == 0 and len(state.chosen.row)
+        if (
+            is_first
+            and (usual := statistics.median(duals.reduced(state.chosen).tolist())) > 2 * reach
+        ):
+            doubt = max(doubt, usual)  # the prices may be far beyond the first reach
+        if doubt < _SETTLED * reach:
+            return
+        doubt = max(doubt, promised / table.rows / 4)
+        core = widened(core, duals, settings.CORE_DEPTH, _BLUR_A_DOUBT * doubt, state)
+
+
+def refine(state: State) -> Strategy:
+    """Take the prices on to the LP optimum, which problems with small gaps need."""
+    from ambs.solvers.dual.prices.interior import interior_prices
+
+    table, duals = state.table, state.duals
+    core, doubt = duals.core(settings.CORE_DEPTH), duals.spread
+    reach = lp_reach(state)
+    for _ in range(_INTERIOR_ROUNDS):
+        core = widened(core, duals, _INTERIOR_DEPTH, 10 * _BLUR_A_DOUBT * doubt, state)
+        proposal = yield from interior_prices(table, core, duals, reach)
+        before, duals = duals.bound, state.try_prices(duals.price + proposal.change)
+        yield settings.WORK_A_TAKE * len(core.row)
+        doubt = (before + proposal.gain - duals.bound) / table.rows
+        if proposal.is_cramped:
+            reach *= settings.REACH_GROWTH
+        elif doubt < 10 * settings.TOLERANCE * reach:
+            return
+
+
+def lp_reach(state: State) -> float:
+    """How far an LP may move a price: about the gap, within the range that it can resolve."""
+    spread, growth = state.duals.spread, settings.REACH_GROWTH
+    return min(state.cost - state.duals.bound, growth**2 * spread) + growth * spread
+
+
+def widened(core: Tuples, duals: Duals, depth: int, blur: float, state: State) -> Tuples:
+    """Add the best solution and the tuples that are now cheap, or cheap when blurred.
+
+    With smooth costs, all rows' cheapest tuples crowd onto a few columns, and prices fitted to
+    those alone swing wildly. The blurred draw, and keeping old tuples, steady them.
+    """
+    most, numbers = _KEPT_DEPTHS * depth * state.table.rows, core.number
+    if duals.is_everything(depth):
+        return duals.core(depth)
+    if len(numbers) > most:
+        numbers = numbers[np.argpartition(duals.reduced(core), most)[:most]]
+    fresh = duals.core(depth).number, duals.cheapest(depth, blur), state.chosen.number
+    return state.table.take(distinct(numbers, *fresh))
+
+
+def _ascend_on(
+    core: Tuples, duals: Duals, reach: float, table: Table
+) -> Generator[float, None, tuple[Floats, float]]:
+    """Return a change of prices of a few times `reach` at most, and its gain on the core."""
+    scale, starts = SPAN / reach, np.searchsorted(core.row, np.arange(table.rows + 1))
+    if (starts[1:] == starts[:-1]).any():  # a search of pair tables gave up on some row
+        return np.zeros(table.columns), 0.0
+    values = np.minimum(duals.reduced(core) * scale, MAX_VALUE)
+    keys, wide = pack(values, core.columns, is_narrow(table.width, table.columns))
+    node = ascent.Node(
+        keys=keys,
+        starts=starts,
+        price=np.zeros(table.columns, np.int32),
+        room=table.capacity.astype(np.int32),
+        penalty=np.minimum(duals.penalty * scale, MAX_PRICE).astype(np.int32),
+        wide=wide,
+    )
+    workspace, pace = ascent.workspace(table.columns), ascent.Pace(_STEPS, 1.0, 1.0, _MOMENTUM)
+    best, rise, size = 0, table.rows * SPAN / 8, len(keys) * table.width / 2 + 4 * table.columns
+    work = settings.WORK_A_TAKE * float(len(keys))
+    for _ in range(_STEP_SIZES):
+        bound, taken = ascent.ascend(node, pace, 2**62, best + int(rise), workspace)
+        work += taken * size
+        if work > settings.WORK_A_CALL:
+            yield work
+            work = 0.0
+        if bound - best < rise / 2:
+            rise /= 2
+        best = bound
+        if rise < table.rows * SPAN * _SETTLED / _STEPS:
+            break
+    yield work
+    return node.price / scale, best / scale

@@ -1,0 +1,106 @@
+"""A vertex of the LP, from HiGHS's simplex method: exact prices, and where they leave doubt.
+
+Its prices are only a proposal: `Duals` works out the bound that they prove.
+"""
+
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.prices.ascent import lp_reach, widened
+from ambs.solvers.dual.prices.duals import Duals, Proposal
+from ambs.solvers.dual.state import State
+from ambs.solvers.dual.table import Table, Tuples
+
+_ROUNDS = 30
+
+
+class Vertex(NamedTuple):
+    """An optimum of the LP: its prices, and the share of each tuple that it uses."""
+
+    duals: Duals
+    tuples: Tuples
+    share: Floats
+
+
+def incidence(rows: int, row: Ints, columns: Ints, count: int) -> Any:
+    """A sparse matrix with a line for each row and then each of `count` columns, by tuple."""
+    from scipy.sparse import csc_array
+
+    items = np.column_stack([row, rows + columns])
+    is_real = items != rows
+    starts = np.append(0, np.cumsum(is_real.sum(axis=1)))
+    return csc_array((np.ones(starts[-1]), items[is_real], starts), (rows + count, len(row)))
+
+
+def find_vertex(state: State, allowance: float) -> Generator[float, None, Vertex | None]:
+    """Solve the LP on a core, renewed until pricing adds nothing. None if it takes too long."""
+    table, duals = state.table, state.duals
+    core, reach, doubt = duals.core(settings.SIMPLEX_DEPTH), lp_reach(state), duals.spread
+    # If no tuple is missing and there is a solution, nothing can lead the prices astray.
+    is_free = duals.is_everything(settings.SIMPLEX_DEPTH) and not state.holes
+    if is_free:
+        duals, reach = (
+            Duals(table, np.zeros(table.columns), state.crew),
+            max(reach, state.cost - table.floor),
+        )
+    for _ in range(_ROUNDS):
+        core = widened(core, duals, settings.SIMPLEX_DEPTH, doubt, state)
+        outcome = _solve(state, core, duals, reach, is_free, allowance)
+        if outcome is None:
+            yield allowance
+            return None
+        share, (change, gain, is_cramped), work = outcome
+        before, duals = duals.bound, state.try_prices(table.centred(duals.price + change))
+        allowance -= work
+        yield work
+        doubt = before + gain - duals.bound
+        if is_cramped:
+            reach *= settings.REACH_GROWTH
+        elif doubt > 4 * duals.margin + settings.TOLERANCE * abs(gain):
+            reach = min(reach, lp_reach(state))
+        elif (
+            doubt > state.step_at(duals.bound) / 8 and reach > settings.REACH_GROWTH * duals.spread
+        ):
+            reach = duals.spread  # the reach has cost digits, which a smaller one wins back
+        else:
+            return Vertex(duals, core.only(share > 0), share[share > 0])
+    return None
+
+
+def _solve(
+    state: State, core: Tuples, duals: Duals, reach: float, is_free: bool, allowance: float
+) -> tuple[Floats, Proposal, float] | None:
+    """No price may rise by more than `reach`, which is the cost of leaving a required place out.
+
+    If `is_free`, required places are filled instead.
+
+    Returns the tuples' shares, the prices, and the work.
+    """
+    from ambs.solvers._peers.highs import relax
+
+    table: Table = state.table
+    reduced, is_real = duals.reduced(core), ~core.is_skip
+    slack = np.concatenate([np.full(table.rows, np.inf), duals.penalty])
+    slack[core.row[~is_real]] = reduced[~is_real]
+    is_exact = (slack == np.inf) & is_free
+    is_held, slack = slack > reach, np.where(is_exact, 0, np.minimum(slack, reach))
+    matrix = incidence(table.rows, core.row[is_real], core.columns[is_real], table.columns)
+    places = np.concatenate([np.ones(table.rows), table.capacity])
+    weights = np.minimum(reduced[is_real] - matrix.T @ slack, reach)
+    found = relax(weights, matrix, places, is_exact, state.crew.budget, allowance / 1e9)
+    if found is None:
+        return None
+    x, marginals, iterations = found
+    x = np.where(np.abs(x - np.rint(x)) < settings.INTEGRAL, np.rint(x), x)
+    unused = places - matrix @ x
+    unused[np.abs(unused) < settings.INTEGRAL] = 0
+    share = np.empty(len(reduced))
+    share[is_real], share[~is_real] = x, unused[core.row[~is_real]]
+    change = slack + marginals
+    work = settings.WORK_A_PIVOT * iterations + settings.WORK_A_VARIABLE * len(x)
+    proposal = Proposal(change[table.rows :], float(change @ places), bool(unused[is_held].any()))
+    return share, proposal, work

@@ -1,0 +1,129 @@
+"""One run: the searches of a task's pieces, and what they hand to the record together."""
+
+import math
+from contextlib import ExitStack, closing, suppress
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ambs.arrays import Ints
+from ambs.budget import Budget
+from ambs.record import Record
+from ambs.solvers._workers import Workers
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.compact import listed_if_few, thinned
+from ambs.solvers.dual.crew import Crew, Finished
+from ambs.solvers.dual.opening import begin, search
+from ambs.solvers.dual.pieces import split
+from ambs.solvers.dual.state import State, Strategy
+from ambs.solvers.dual.table import Table, Tuples
+from ambs.solvers.dual.units import count_in_units
+from ambs.task import Task
+
+
+class Run:
+    """Ready to `search`, with a first solution and bound if those are easy, whatever the budget."""
+
+    def __init__(
+        self, task: Task, gap: float, seed: int, workers: Workers, budget: Budget, record: Record
+    ) -> None:
+        self._task, self._gap, self._record = task, gap, record
+        self._workers, self._budget = workers, budget
+        self._units = count_in_units(task)
+        self.pieces = split(thinned(task), workers.count)
+        self.states: list[State] = []
+        self._costs: list[float] = []
+        self._bounds: list[float] = []
+        # With several pieces, each has one thread, and only this one may speak to the record.
+        is_alone, rng = len(self.pieces) == 1, np.random.default_rng(seed)
+        for piece in self.pieces:
+            crew = Crew(workers if is_alone else Workers(), budget, lambda: None)
+            table = Table(listed_if_few(piece.task, crew), whole=self._units is not None)
+            state = State(table, rng if is_alone else rng.spawn(1)[0], crew, lambda: None)
+            start = None if record.tuples is None else piece.lowered(record.tuples, task)
+            with suppress(Finished):
+                begin(state, start)
+            crew.poll = self._poll
+            self.states.append(state)
+        self._publish()
+        if is_alone:
+            self.states[0].on_news = self._publish
+
+    def search(self) -> None:
+        """Give turns to the pieces that are furthest behind, until all are closed or time is up."""
+        with ExitStack() as stack:
+            stack.callback(self._hand_in_counts)
+            open_states = [state for state in self.states if not state.is_closed]
+            searches = [stack.enter_context(closing(search(state))) for state in open_states]
+            clock = dict.fromkeys(range(len(searches)), 0.0)
+            while clock and not self._should_stop():
+                if len(clock) == 1:
+                    open_states[min(clock)].crew.workers = self._workers
+                behind = sorted(clock, key=clock.__getitem__)[: self._workers.count]
+                works = self._workers.run([partial(_turn, searches[at]) for at in behind])
+                for at, work in zip(behind, works, strict=True):
+                    clock[at] += work / _share(open_states[at], open_states)
+                    if work == math.inf:
+                        del clock[at]
+                self._publish()
+
+    def tuples(self, solutions: list[Tuples]) -> Ints:
+        """The task's tuples, given a solution for each piece."""
+        parts = zip(self.pieces, self.states, solutions, strict=True)
+        return np.concatenate(
+            [
+                piece.lifted(state.table.to_task(solution), self._task)
+                for piece, state, solution in parts
+            ]
+        )
+
+    def _should_stop(self) -> bool:
+        gap = self._record.gap
+        return (gap is not None and gap <= self._gap) or self._budget.spent()
+
+    def _poll(self) -> None:
+        if self._should_stop():
+            raise Finished
+
+    def _publish(self) -> None:
+        states, record = self.states, self._record
+        costs, bounds = [state.cost for state in states], [state.bound for state in states]
+        if costs != self._costs and max(costs) < math.inf:
+            record.offer(self.tuples([state.chosen for state in states]))
+        if bounds != self._bounds:
+            total = sum((s.table.constant + Fraction(s.bound) for s in states), Fraction())
+            if self._units not in (1, None):  # costs were rounded to their unit, perhaps upwards
+                noise = sum(state.table.noise + 2.0**-50 * abs(state.bound) for state in states)
+                total = (total - 2 * Fraction(noise) - abs(total) / 2**48) / self._units
+            record.raise_bound(total)
+        self._costs, self._bounds = costs, bounds
+        # With whole costs, the bound itself is the proof.
+        if self._units != 1 and all(state.is_closed for state in states):
+            record.prove()
+
+    def _hand_in_counts(self) -> None:
+        phases = self._record.phases
+        for state in self.states:
+            for name, amount in state.counts.items():
+                self._record.count(name, amount)
+            for name, seconds in state.seconds.items():
+                phases[name] = phases.get(name, 0.0) + seconds
+
+
+def _share(state: State, states: list[State]) -> float:
+    """Larger pieces get more of the work, and so do those with more to gain."""
+    widest = max(each.gap for each in states)
+    part = (state.gap / widest) ** settings.PIECE_SHARE_POWER if state.gap < widest else 1
+    return math.sqrt(state.table.rows) * max(part, settings.LEAST_PIECE_SHARE)
+
+
+def _turn(strategy: Strategy) -> float:
+    """Advance a piece's search. Returns the work, which is infinite once the search is over."""
+    work = 0.0
+    try:
+        while work < settings.WORK_A_TURN:
+            work += next(strategy)
+    except Finished:
+        return math.inf
+    return work

@@ -1,0 +1,135 @@
+"""The tuning numbers of the dual solver, each with its reason. One set serves every problem.
+
+*Work* is counted in units of about 1 ns. Numbers that belong to one formula stay beside it.
+"""
+
+LEFT_OUT: frozenset[str] = frozenset()  # strategies not to run, for measuring what they earn
+TOLERANCE = 1e-12  # with real costs, a proof rules out savings above this share of the total
+
+# What things cost, where the kernels do not count it.
+WORK_A_PYTHON_STEP = 20_000  # a few NumPy calls
+WORK_A_TAKE = 250  # to describe, sort and pool one tuple
+WORK_A_FIND = 400  # to keep one of an item's cheapest tuples
+WORK_AN_ANCHOR = 100  # to start a search of pair tables from one item
+WORK_A_PIVOT, WORK_A_VARIABLE = 20_000, 3_000  # in HiGHS's simplex method
+WORK_A_HIGHS_VARIABLE = 50_000  # in a 0-1 programme that HiGHS finishes
+WORK_A_CALL = 4e6  # a kernel call is short enough to keep a time limit
+WORK_A_TURN = 2e7  # a turn on threads is long enough to hide their meeting
+
+# The form of the source.
+MOST_LISTED = 2**19  # tuples of pair tables that are stored: 4 MB, and a pass beats a search
+LEAST_WORTH_THINNING = 1_000  # below this many entries, any form is quick
+THIN_ARRAY = 0.1  # a listed tuple takes several times the memory of an entry, while it is placed
+THIN_TABLE = 0.5  # a sparse table can be split into pieces, so it is taken early
+LEAST_PIECE = 4_000  # stored costs that repay a search of their own
+LEAST_PIECE_SHARE = 0.1  # a piece with a tiny gap still gets this much, since it may be closed
+PIECE_SHARE_POWER = 0.25  # of a piece's gap: gaps span many orders, and gains follow them loosely
+DENSE_ROW = 300  # with more tuples a row, HiGHS is far slower than the tree
+LEAST_LONG_ROWS = 60  # below this, the tree settles a piece before HiGHS has started
+MOST_BREADTH = 1_000  # the simplex method is quick on items that link only this far apart
+
+# Searches of pair tables.
+PRICING_SHARE = 0.25  # of the time limit, that one search from every item may take at worst
+SEARCH_QUOTAS = 1e5, 2e8  # for one item: enough for a few dives, and short enough for Ctrl-C
+MOST_GIVEN_UP = 0.05  # prices cannot guide if more of the rows' searches give up
+DIVES = 4  # a greedy choice is worth about this many descents
+
+# Prices.
+CORE_DEPTH = 6  # cheap tuples an item: the optimum seldom needs more at good prices
+MOST_CORE = 400_000  # tuples in any core, for memory and the time to renew it
+GUIDE_LAG = 0.1  # heuristics keep their prices until the bound has closed this share of the gap
+MOST_INTERIOR_ITEMS = 900  # beyond this, smoothing is quicker than a dense Cholesky factor
+REACH_GROWTH = 100  # how an LP's reach grows, once it has held a price back
+SMOOTHING_STEPS, SMOOTHING_GROWTH = 100, 3  # at each temperature, and more in each later anneal
+FIRST_WARMTH = 2  # in gaps a row: no price has to move much further than the gap
+LAST_WARMTH = 2  # in spreads a step: any colder, and the steps would not converge
+GAP_SPREADS = 10  # a small gap a row takes the place of the spread, so that it can be closed
+COOLING, HOT_COOLING = 2, 3  # far above the spread, there is little structure to lose
+MOST_SMOOTHING_ROUNDS = 60  # enough to cool from a big M
+SMOOTHING_REACH = 20  # temperatures that a price may move before all tuples are priced again
+CRAMPED_SHARE = 0.05  # a temperature is repeated if more prices than this went so far
+DOUBT_A_TEMPERATURE = 0.5  # or if pricing lowered the rows by more than this
+BLUR_A_TEMPERATURE = 10  # tuples so many temperatures up still carry weight
+SMOOTHING_DEPTH = 60  # old tuples that a row keeps in the core
+WORTHWHILE_RISE = 0.02  # smoothing ends once an anneal closes less of the gap
+
+# The tree.
+MOST_OUTRIGHT, OUTRIGHT_WORK = 1_000, 1e6  # so few tuples are searched before any prices
+MOST_TREE_WORDS = 15_000_000  # the memory of one tree, in units of 8 bytes
+TREES_A_THREAD = 3  # a thread that exhausts one tree in mid-round goes on with another
+FIRST_ROUND, LONGEST_ROUND = 250_000, 8_000_000  # rounds double, so that short searches stay short
+LEAST_SHARED_ROUND = 1_000_000  # less work does not repay threads
+WORK_BEFORE_TWINS = 1e6  # finding identical items takes a pass, which short searches do without
+PROOF_GROWTH = 4  # each search should take about this many times the work of the one before
+LAST_PROOF_GROWTH = 12  # a last search this much longer is cheaper than one more on the way
+
+# Knots.
+SIMPLEX_DEPTH = 15  # cheap tuples an item in the LP, since each further round starts afresh
+SIMPLEX_WORK = 30_000  # for each tuple and column, thrice what local problems need
+HIGHS_WORK, HIGHS_GROWTH = 2.5e8, 4  # HiGHS's first allowance; it cannot resume, so it grows fast
+INTEGRAL = 1e-7  # HiGHS's tolerance for a variable's value
+KNOTS_LEAD = 40_000  # for each tuple and column of a local problem, which is usually enough
+MOST_KNOT_TUPLES = 1_000_000  # for memory
+FIRST_REGION_QUANTILE = 0.25  # of a region's reduced costs: about the excess of a small knot
+REGION_GROWTH, MOST_REGION_GAPS = 3, 10  # how the gap of a region's search rises
+TREE_BEFORE_HIGHS = 2e7  # about what one call of HiGHS takes
+TREE_FOR_TIES = 2e6  # to find an equal solution that stays inside, and so saves a round
+GROWTH_AHEAD = 0.3  # a region takes in tuples up to this share of its excess, to save rounds
+LARGEST_REGION = 0.3  # one with more of the rows would end up with all, so it takes them at once
+REGIONS_WORTH_AN_OFFER = 20  # with more, a round is slow enough to hand in what it has
+
+# Belief propagation.
+MOST_WEIGHED_WIDTH = 5  # the weights of longer tuples overflow float32
+WEIGHED_DEPTH = 60  # tuples on offer to a typical row
+COLDNESS = 12.0  # the dearest of them costs this many temperatures, and leaving an item out no more
+MOST_BEAM_ROWS = 1_000  # a beam's work grows with the square of the rows
+BEAM_WARMTHS = 0.8, 1.15  # so that runs differ
+BEAM_EFFORTS, BEAM_GROWTH = (1e6, 2e10), 3  # the last run then takes most of the time
+MOST_BEAM_LINES, MOST_BEAM_NODES = 3_000_000, 60_000  # in one level, for memory
+HOPELESS_RANK = 3  # a node so far below a finished one, in log weight, does not catch up
+LEAST_MOVE_SHARE = 1e-4  # nor does a move this unlikely
+KEPT_MOVES, LEAST_REDONE = 0.6, 20  # a run that leaves rows out redoes its last moves
+LIMIT_IN_SIGHT, PLANNED_SHARE = 0.05, 0.9  # when a run is fitted to the time left, and to how much
+LEAST_REINFORCED_ROWS = 100  # below this the beam is better at any effort
+WARMTHS = 1.0, 1.5, 2.2, 3.3, 5.0, 7.5  # tried in turn: the best depends on the problem
+WARMTH_SPREAD = 0.85, 1.1  # around the best of them
+TRIAL_DRIFT, FRESH_DRIFTS, USUAL_DRIFT = 0.005, (0.001, 0.0002), 0.001  # slower runs end better
+KEPT_SHARES = 0.01, 0.08  # with more, a run only finds the same solution again
+IDLE_RUNS = 200  # runs with no gain, after which the drift is halved
+UNDECIDED_SHARE = 0.001  # the last few tuples are near ties, and as well chosen greedily
+REINFORCE_LEAD = 10_000  # for each tuple: about what the first runs take
+
+# Local searches.
+POOL_DEPTH = 150  # tuples on offer to each item
+HOLE_COST = 100  # in typical reduced costs: filling a hole outweighs any saving nearby
+PART_ROWS = 4.0, 10.0, 400.0  # the least, first and most rows of a part
+PART_GROWTH = {True: 1.005, False: 0.98}  # so that four parts in five are searched to the end
+PART_QUOTAS, QUOTA_GROWTH = (5e4, 2e7), 1.25  # the work for one part, which rises on a stall
+IDLE_PARTS, IDLE_PASSES = 30, 4  # a stall: so many parts, and so many times round all the rows
+ROWS_A_START = 50  # parts in a turn, since a turn ends in a pass over the rows
+SHUFFLED_POWERS = 0.3, 1  # of n: the rows that are shuffled in a cube
+AUCTION_DEPTH = 12  # tuples on offer to each item: a step looks at them all
+AUCTION_STEPS, AUCTION_GROWTH = 200, 1.15  # for each row; many short auctions merge well
+INCREMENT, INCREMENT_RISE = 0.05, 100  # in spreads, over the root of the steps a row
+FEW_LEFT = 0.04  # items still out, for each row, at which a polish does better than more bids
+ROUGH = 10  # spreads a row: a larger gap comes from items left out, and not from costs
+COVER_BIDS = 30  # steps in which an item reaches its limit, when only places count
+MOST_DEALT_ENTRIES = 2_000_000  # a dense matrix this small is allowed even for sparse tables
+DEALING_LEAD = 4  # times the first descent
+REGROUPED_SHARE, REBUILT_SHARE = 0.4, 0.3  # of the shakes; the rest blur the costs
+BLUR_POWERS = -1, 3  # of 2, times the usual cost: from a few changes to a fresh start
+
+# Shares of the work. The leader has 1.
+HEAD_START = 1e7  # the proof runs alone this long, which is all that most small problems need
+PROOF_TRIAL = 3e7  # and leads until its growth can be told
+MOST_PROOF_ROWS = 300  # a longer problem's tree does not close, whatever its start suggests
+FORECAST_ERROR = 100  # it errs high: growth slows as the total rises, and the solution improves
+HOPEFUL_FORECAST, HOPEFUL_SHARE = 1e6, 0.7  # a better solution can cut the proof this much
+FOR_EVER = 1e4  # seconds that stand for no limit
+SHARES_BESIDE_PROOF = {"proof": 1.0, "beam": 0.05, "hungarian": 0.004}  # a solution shortens it
+SHARE_BESIDE_PROOF = 0.01  # for the others
+INTERIOR_SHARE = 10.0  # it ends soon, and every other strategy gains by it
+SECOND_SHARE = 0.3  # for what pays late, but surely
+LEAST_SHARE = 0.03  # a strategy that has stopped gaining may start again
+BEAM_LAG = 0.25  # of the gap: a beam this close to the best will pass it when wider
+FIRST_CREDIT, GRACE, GRACE_A_ROW = 0.1, 1e7, 50_000  # a strategy has time to show what it gains

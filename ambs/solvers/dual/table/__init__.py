@@ -1,0 +1,154 @@
+"""A task as rows and columns, with its source of costs.
+
+A tuple is known by its *number*, which sorts by row. A *solution* is an array of one for each row.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Flags, Floats, Ints
+from ambs.kernels.dual.stored import POSITION_MASK, ROW_SHIFT
+from ambs.solvers.dual.rounding import exact_sum, minus
+from ambs.solvers.dual.table import stored
+from ambs.solvers.dual.table.layout import Layout
+from ambs.solvers.dual.table.pair_tables import PairTables
+from ambs.solvers.dual.table.paired import Paired
+from ambs.solvers.dual.table.source import Source
+from ambs.task import Grid, Pairs, Task
+
+HOLE = -1
+"""In an unfinished solution, the tuple of a row that has none."""
+
+
+class Tuples(NamedTuple):
+    """Some tuples, with their rows, columns and costs."""
+
+    number: Ints
+    row: Ints
+    columns: Ints
+    cost: Floats
+
+    def only(self, which: Ints | Flags) -> "Tuples":
+        """Select by mask or index."""
+        return Tuples(self.number[which], self.row[which], self.columns[which], self.cost[which])
+
+    @property
+    def is_skip(self) -> Flags:
+        """Which have no columns."""
+        return self.number & POSITION_MASK == 0
+
+
+class Table(Layout):
+    """Each row's and required column's least cost is taken out of stored costs, in place.
+
+    Attributes
+    ----------
+    constant
+        A solution's total in the task is at least this plus its total here, and equal unless a
+        subtraction had to round.
+    floor
+        No total here is less. Pair tables have none until they are priced.
+    whole
+        Whether all costs are whole numbers.
+    noise
+        The size of the rounding already present in real input, summed over a solution.
+    paired, array
+        The source if it is pair tables; its costs if it is an array with no dummy.
+    """
+
+    def __init__(self, task: Task, whole: bool) -> None:
+        super().__init__(task)
+        self.whole, self.floor = whole, 0.0
+        self.source: Source
+        self.paired: Paired | None = None
+        self.array: Floats | None = None
+        if not self.is_tight:
+            self.floor = float(np.minimum(self.penalty, 0) @ self.capacity)
+        if isinstance(task.source, Pairs):
+            self.source = self.paired = Paired(PairTables(task.source, self), self)
+            self.floor, self.noise = -math.inf, 4 * self.rows * self.paired.error(np.zeros(1))
+        else:
+            if isinstance(task.source, Grid):
+                source = stored.of_array(task.source, self)
+            else:
+                tuples, costs = task.listed()
+                source = stored.of_list(tuples[:, self.order].astype(np.int64), costs, self)
+            self.source, self.array = source, source.array
+            shifts = self._take_out_least(source)
+            self.noise = 2.0**-50 * float(np.abs(shifts).sum())
+            self.constant += exact_sum(shifts)
+
+    def take(self, numbers: Ints) -> Tuples:
+        """Describe tuples."""
+        row, position = numbers >> ROW_SHIFT, (numbers & POSITION_MASK) - 1
+        if not self.may_skip:
+            return Tuples(numbers, row, *self.source.describe(row, position))
+        columns, cost = np.zeros((len(row), self.width), np.int64), self.skip[row]
+        real = np.flatnonzero(position >= 0)
+        columns[real], cost[real] = self.source.describe(row[real], position[real])
+        return Tuples(numbers, row, columns, cost)
+
+    def skips(self, rows: Flags) -> Ints:
+        """The numbers of the skips that these rows have."""
+        return np.flatnonzero(rows & (self.skip < np.inf)) << ROW_SHIFT
+
+    def room(self, chosen: Tuples) -> Ints:
+        """The places that some tuples leave in each column. Column 0 always has one."""
+        room = self.capacity - np.bincount(chosen.columns.ravel(), minlength=self.columns)
+        room[0] = 1
+        return room
+
+    def total(self, chosen: Tuples) -> tuple[int, float]:
+        """The rows and required places that some tuples leave open, and the cost of the rest.
+
+        The cost is an exact ``int`` if costs are whole.
+        """
+        holes, costs, places, penalties = self.rows - len(chosen.row), chosen.cost.tolist(), [], []
+        if not self.is_tight:
+            room = self.room(chosen)
+            holes += int(room[self.required].sum())
+            priced = np.flatnonzero(~self.required & (room * (self.penalty != 0) > 0))
+            places, penalties = room[priced].tolist(), self.penalty[priced].tolist()
+        if self.whole:
+            costs, penalties = list(map(int, costs)), list(map(int, penalties))
+        costs += [count * penalty for count, penalty in zip(places, penalties, strict=True)]
+        return holes, sum(costs) if self.whole else math.fsum(costs)
+
+    def cost_of(self, solution: Ints) -> float:
+        """A solution's total, which is infinite if it has holes."""
+        holes, cost = self.total(self.take(solution[solution != HOLE]))
+        return math.inf if holes else cost
+
+    def to_task(self, chosen: Tuples) -> Ints:
+        """A solution's matches, as the task's tuples."""
+        if self.may_skip:
+            is_leftover = (chosen.row >= self.item_rows) & (self.leftover > 0)
+            chosen = chosen.only(~chosen.is_skip & ~is_leftover)
+        tuples = np.empty((len(chosen.row), len(self.order)), np.int64)
+        tuples[:, self.order] = self.members(chosen.row, chosen.columns)
+        return tuples
+
+    def solution_of(self, members: Ints) -> Ints:
+        """The solution with these matches, whose slots are in the order used here."""
+        row, columns = self.placed(np.ascontiguousarray(members, np.int64))
+        if self.leftover:
+            unused = np.setdiff1d(np.arange(1, self.columns), columns)[: self.leftover]
+            row = np.append(row, self.item_rows + np.arange(len(unused)))
+            columns = np.vstack([columns, np.pad(unused[:, None], ((0, 0), (0, self.width - 1)))])
+        solution = np.where(self.skip < np.inf, np.arange(self.rows) << ROW_SHIFT, HOLE)
+        solution[row] = self.source.find(row, columns)
+        return solution
+
+    def _take_out_least(self, source: stored.Stored) -> Floats:
+        shifts = [self.skip.copy()]
+        source.take_out_least(-1, shifts[0])
+        if self.may_skip:
+            self.skip = minus(self.skip, shifts[0])
+        for side in () if self.one_set else range(len(self.order) - 1):
+            if self.required[self.span(side)].any():
+                least = np.full(self.columns, np.inf)
+                source.take_out_least(side, least)
+                shifts.append(least.repeat(self.capacity) if self.is_shared else least)
+        return np.concatenate(shifts)

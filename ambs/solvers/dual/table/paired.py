@@ -1,0 +1,165 @@
+"""Pair tables as a source: a query is a pruned search, and only the tuples it finds are held."""
+
+import math
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.kernels.dual.pair_search import Query, new_stack
+from ambs.kernels.dual.pair_tables import intern
+from ambs.kernels.dual.stored import ROW_SHIFT
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Crew
+from ambs.solvers.dual.table import stored
+from ambs.solvers.dual.table.layout import Layout
+from ambs.solvers.dual.table.pair_tables import Found, PairTables
+from ambs.solvers.dual.table.source import Wish
+
+
+class Paired:
+    """A `Source`. A tuple's position is its place among those seen so far.
+
+    Attributes
+    ----------
+    quota
+        The work after which the search from one item gives up, and settles for a bound.
+    is_exact
+        Whether the last pricing gave up on few rows.
+    """
+
+    def __init__(self, tables: PairTables, layout: Layout) -> None:
+        self.tables, self._layout = tables, layout
+        self.size: float = math.inf
+        self.work: float = 2 * tables.entries
+        self.quota, self.is_exact = 0, False
+        self._seen, self._count = np.empty((0, len(layout.order)), np.int32), 0
+        self._buckets = np.empty(0, np.int32)
+        # The rows of leftovers come last, and their tuples have no pairs.
+        self._leftovers = (
+            stored.of_list(self._seen, np.empty(0), layout) if layout.leftover else None
+        )
+
+    def share_prices(self) -> Floats:
+        """The column prices that the tables' shares suggest."""
+        return np.append(0, self.tables.share_sums()[self._layout.row_only :])
+
+    def everything(self, most: int, crew: Crew) -> tuple[Ints, Floats] | None:
+        """The members and costs of all tuples, or None if they are over `most` or slow to find."""
+        rows, price = self._layout.item_rows, np.zeros(self._layout.columns)
+        query = self._query(price, np.arange(rows), np.full(rows, np.inf), 0)
+        found = self.tables.search(query._replace(quota=int(settings.WORK_A_CALL)), crew, most)
+        return found and (found.members, self.tables.costs(found.members))
+
+    def dearest(self) -> float:
+        return self.tables.dearest()
+
+    def error(self, price: Floats) -> float:
+        # A search makes about four roundings for each pair of slots, of sums of this size.
+        slots, share = len(self.tables.size), self.tables.share
+        size = np.abs(share).sum(axis=0).max() + np.abs(price[price > -np.inf]).max()
+        return 2.0**-52 * slots**2 * 2 * float(size)
+
+    def describe(self, row: Ints, position: Ints) -> tuple[Ints, Floats]:
+        columns, cost = np.empty((len(row), self._layout.width), np.int64), np.empty(len(row))
+        is_item = row < self._layout.item_rows
+        members = self._seen[position[is_item]]
+        columns[is_item], cost[is_item] = (
+            self._layout.placed(members)[1],
+            self.tables.costs(members),
+        )
+        if self._leftovers:
+            rest = ~is_item
+            columns[rest], cost[rest] = self._leftovers.describe(row[rest], position[rest])
+        return columns, cost
+
+    def find(self, row: Ints, columns: Ints) -> Ints:
+        numbers, is_item = np.empty(len(row), np.int64), row < self._layout.item_rows
+        numbers[is_item] = self._numbered(self._layout.members(row[is_item], columns[is_item]))
+        if self._leftovers:
+            numbers[~is_item] = self._leftovers.find(row[~is_item], columns[~is_item])
+        return numbers
+
+    def price_rows(self, price: Floats, row_price: Floats, crew: Crew) -> None:
+        rows = self._layout.item_rows
+        found = self._search(self._query(price, np.arange(rows), row_price[:rows], 1), crew)
+        row_price[:rows] = found.least
+        self.work = found.work + settings.WORK_AN_ANCHOR * rows
+        self.is_exact = found.given_up <= settings.MOST_GIVEN_UP * rows
+        if self._leftovers:
+            self._leftovers.price_rows(price, row_price, crew)
+
+    def within(
+        self, price: Floats, row_price: Floats, gap: float, most: int, crew: Crew
+    ) -> Ints | None:
+        rows = self._layout.item_rows
+        ceiling = row_price[:rows] + gap + 2 * self.error(price)
+        ceiling = np.nextafter(ceiling + np.abs(ceiling) * 2.0**-50, np.inf)
+        found = self.tables.search(self._query(price, np.arange(rows), ceiling, 0), crew, most)
+        if found is None:
+            return None
+        numbers = np.sort(self._numbered(found.members))
+        if not self._leftovers:
+            return numbers
+        more = self._leftovers.within(price, row_price, gap, most, crew)
+        return None if more is None else np.append(numbers, more)
+
+    def cheapest(self, price: Floats, row_price: Floats, wish: Wish, crew: Crew) -> Ints:
+        layout = self._layout
+        is_wanted = np.append(wish.items[: layout.row_only], wish.items[layout.rows + 1 :])
+        items = np.flatnonzero(is_wanted)
+        query = self._query(price, items, np.full(len(items), np.inf), wish.depth)
+        query.base[: layout.row_only] -= row_price[: layout.row_only]
+        query = query._replace(leads=False, jitter=wish.jitter, salt=wish.salt)
+        numbers = self._numbered(self._search(query, crew).members)
+        if not self._leftovers:
+            return numbers
+        return np.append(numbers, self._leftovers.cheapest(price, row_price, wish, crew))
+
+    def fill(self, price: Floats, ceiling: Floats, rows: Ints, room: Ints, solution: Ints) -> None:
+        layout, tables = self._layout, self.tables
+        items = rows[rows < layout.item_rows]
+        query = self._query(np.where(room > 0, price, -np.inf), items, ceiling[items], 1)
+        dive = settings.DIVES * len(tables.size) * int(tables.size.sum() + 100)
+        query = query._replace(quota=dive)
+        stack, least = new_stack(tables.size, 1), np.empty(len(items))
+        found: list[Ints] = [self._seen[:0]]
+        column_base = query.base[layout.row_only :]
+        offsets = (tables.first - layout.row_only).tolist()
+        for at in range(len(items)):
+            found.append(tables.search_some(query, least, 1, at, at + 1, stack)[0])
+            for index, offset in zip(found[-1].ravel().tolist(), offsets, strict=False):
+                if index >= 0 and offset >= 0:
+                    room[1 + offset + index] -= 1
+                    if room[1 + offset + index] == 0:
+                        column_base[offset + index] = np.inf
+        numbers = self._numbered(tables.tidied(np.concatenate(found)))
+        solution[numbers >> ROW_SHIFT] = numbers
+        if self._leftovers:
+            self._leftovers.fill(price, ceiling, rows[rows >= layout.item_rows], room, solution)
+
+    def kinds(self) -> None:
+        return None
+
+    def _query(self, price: Floats, items: Ints, ceiling: Floats, depth: int) -> Query:
+        tables, base = self.tables, self.tables.share_sums()
+        base[self._layout.row_only :] -= price[1:]
+        anchors = tables.anchors(items)
+        return Query(tables.share, base, anchors, ceiling, True, depth, self.quota, 0.0, 0)
+
+    def _search(self, query: Query, crew: Crew) -> Found:
+        found = self.tables.search(query, crew)
+        assert found is not None
+        return found
+
+    def _numbered(self, members: Ints) -> Ints:
+        members, position = (
+            np.ascontiguousarray(members, np.int32),
+            np.empty(len(members), np.int64),
+        )
+        if (needed := self._count + len(members)) >= len(self._seen):
+            length, old = 1 << needed.bit_length(), self._seen[: self._count]
+            self._seen = np.empty((length, members.shape[1]), np.int32)
+            self._buckets = np.full(2 * length, -1, np.int32)
+            intern(self._seen, 0, self._buckets, old, np.empty(len(old), np.int64))
+        self._count = intern(self._seen, self._count, self._buckets, members, position)
+        return (self._layout.placed(members)[0] << ROW_SHIFT) + position + 1

@@ -1,0 +1,35 @@
+"""Settings that send a small problem down the paths that large ones take."""
+
+from contextlib import ExitStack, contextmanager
+from unittest import mock
+
+from ambs.solvers.dual import settings
+
+_PRICED = {"MOST_OUTRIGHT": 0}
+_CROWDED = _PRICED | {
+    "HEAD_START": 0,
+    "SHARES_BESIDE_PROOF": {"proof": 3e-3},
+    "LEAST_REINFORCED_ROWS": 0,
+}
+_KNOTTED = _PRICED | {"LEAST_LONG_ROWS": 0, "KNOTS_LEAD": 1e9}
+_UNLISTED = {"MOST_LISTED": 0, "LEAST_WORTH_THINNING": 0}
+
+PATHS = {
+    "usual": {},
+    "priced": _PRICED,
+    "every strategy": _CROWDED,
+    "pair search": _UNLISTED | {"MOST_DEALT_ENTRIES": 0, "THIN_TABLE": 0},
+    "dealing": _UNLISTED | _CROWDED,
+    "pieces": _UNLISTED | {"LEAST_PIECE": 1, "MOST_LISTED": 4, "THIN_TABLE": 1, "THIN_ARRAY": 1},
+    "knots": _KNOTTED | {"LARGEST_REGION": 1},
+    "knots by HiGHS": _KNOTTED | {"TREE_BEFORE_HIGHS": 0},
+    "smoothing": _CROWDED | {"MOST_INTERIOR_ITEMS": 0, "MOST_BEAM_ROWS": 0},
+}
+
+
+@contextmanager
+def taking(path, **more):
+    with ExitStack() as stack:
+        for name, value in (PATHS[path] | more).items():
+            stack.enter_context(mock.patch.object(settings, name, value))
+        yield
