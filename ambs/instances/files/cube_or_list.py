@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from ambs.errors import InputError
-from ambs.instances.files import cubes, numbers, roles
+from ambs.instances.files import cubes, layouts, numbers
 from ambs.instances.files.cubes import Body
 from ambs.instances.files.doubts import question
 from ambs.instances.files.options import OF_TEXT, Options
@@ -77,7 +77,7 @@ def _stands_as_list(
 ) -> bool:
     """Whether the look of the numbers, and what any size line says of them, allow a list."""
     rows = (body.count - sum(map(len, lead))) / _WIDTH
-    is_unlike_costs = not roles.could_all_be_costs(columns)
+    is_unlike_costs = not layouts.could_all_be_costs(columns)
     if has_rival and not rows.is_integer():
         return False
     if not lead:
@@ -100,7 +100,7 @@ def _has_names(text: str, body: Body) -> bool:
 
 def _other_causes(body: Body, lead: list[list[str]], columns: list[Profile]) -> str:
     """What else numbers that fit no format may be."""
-    if lead and columns and not roles.could_all_be_costs(columns):
+    if lead and columns and not layouts.could_all_be_costs(columns):
         return f"; if line {body.line_of(0)} only heads a list, set file_format=triples"
     side = round(body.count ** (1 / 3))
     if side > 2 and side**3 == body.count:

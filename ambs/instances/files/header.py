@@ -39,7 +39,9 @@ def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
     corner, *names = rows[start].cells
     if line is None and start < wide[0] and not corner and (is_wordy(names) or _counts(names)):
         return rows[start], rows[start + 1 :]
-    return NONE, rows[start + (start < wide[0] and _gives_sizes(rows[start], rows[start + 1 :])) :]
+    if start < wide[0] and _gives_sizes(rows[start], rows[start + 1 :]):
+        start += 1
+    return NONE, rows[start:]
 
 
 def at_line(grid: Grid, line: int) -> tuple[Row, list[Row]]:
@@ -75,9 +77,10 @@ def heads_the_rest(rows: list[Row], columns: list[Column]) -> bool:
         if not first.cells[0]:
             return True
         raise undecided(first)
-    if _gives_sizes(Row(0, first.cells[:-1]), others) and cells[-1] == str(
-        len(columns[0].codes) - 1
-    ):
+    if _counts(cells[:-1]) and names_a_cost(cells[-1]):
+        return True
+    counts_rows = cells[-1] == str(len(columns[0].codes) - 1)
+    if counts_rows and _gives_sizes(Row(0, first.cells[:-1]), others):
         raise undecided(first, "the sizes and the count of the rows")
     words = [at for at, cell in enumerate(first.cells) if cell and is_wordy([cell])]
     if len(words) < 2 or len(others) < 2:

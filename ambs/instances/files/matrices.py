@@ -49,13 +49,10 @@ def is_long(grid: Grid, options: Options) -> bool:
         return bool(rows)
     names, *data = rows
     is_named = header.is_wordy(names) and [*map(names_a_cost, names[-2:])] == [False, True]
-    if (
-        len(rows[-1]) > 3
-    ):  # With row numbers or remarks, only a header that names the cost shows it.
+    if len(rows[-1]) > 3:  # It may have row numbers or remarks.
         is_numbered = not names[0] or len(names) < len(rows[-1])
-        return (is_named and is_numbered and len(rows[-1]) == 4) or _mostly_text(
-            data, 1 + is_numbered
-        )
+        is_named = is_named and is_numbered and len(rows[-1]) == 4
+        return is_named or _mostly_text(data, 1 + is_numbered)
     if not names[0] or len(names) != 3:
         return False
     returns = header.is_wordy(names[:2]) and len({cells[0] for cells in data}) < len(data)
@@ -133,11 +130,8 @@ def _start(rows: list[Row]) -> int:
         is_wide = len(row.cells) >= width or row.filled >= max(width - 1, 2)
         following = below.cells[1:] if below else ()
         is_title = bool(row.cells[0]) and below is not None and not below.cells[0]
-        if (
-            is_wide
-            and not is_title
-            and (not following or any(map(_is_cost, filter(None, following))))
-        ):
+        heads_costs = not following or any(map(_is_cost, filter(None, following)))
+        if is_wide and heads_costs and not is_title:
             return at
     return 0
 
@@ -161,13 +155,10 @@ def _is_bare(first: Row, rest: list[Row]) -> bool:
 
 def _counts(cells: Sequence[str], start: int | None = None) -> bool:
     """Whether three or more cells count up one by one."""
-    values = np.array([*map(numbers.rough_value, cells)])
-    return (
-        _rises(cells)
-        and len(cells) > 2
-        and start in (None, values[0])
-        and bool(np.ptp(values) == len(cells) - 1)
-    )
+    if len(cells) < 3 or not _rises(cells):
+        return False
+    first, last = map(numbers.rough_value, (cells[0], cells[-1]))
+    return start in (None, first) and last - first == len(cells) - 1
 
 
 def _rises(cells: Sequence[str]) -> bool:

@@ -82,6 +82,10 @@ def margins(name: str, costs: Array, labels: tuple[Sequence[str], ...] | None) -
                 f"{name}: the last {side} looks like a total of the others, but is read as an item"
             )
         kept.append(slice(count - is_margin))
+    for label in (*labels[0][:-1], *labels[1][:-1]) if labels else ():
+        if _is_named(label, True):
+            warn(f"{name}: {label!r} names a total, but is read as an item")
+            break
     return tuple(kept)
 
 

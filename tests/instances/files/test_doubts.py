@@ -55,6 +55,7 @@ READ = {
     .reset_index()
     .to_csv(index=False),
     "saved twice with its index": pd.read_csv(io.StringIO(LIST.to_csv())).to_csv(),
+    "an array with a cost added": text(INDICES.set_axis([0, 1, 2, "cost"], axis=1)),
     "to_string": INDICES.to_string(),
     "write.table": BY_R.replace(",", " "),
     "write.table with commas": BY_R,
@@ -105,6 +106,7 @@ WIDE = {"index": ["crew", "van"], "columns": "day", "values": "hours"}
     ("content", "cause"),
     [
         (text(frame(costs=[f"{n // 600}:{n % 60:02}" for n in WHOLE.flat])), "durations"),
+        (spelled("about {}"), "'hours' may be the cost"),
         (spelled("{} km"), "without its unit"),
         (spelled("${}").replace("$", "€", 1), "one unit"),
         (text(frame(costs=np.where(CUBE < 80, np.nan, CUBE)), na_rep="NA"), "'NA' .*write inf"),
@@ -116,6 +118,7 @@ WIDE = {"index": ["crew", "van"], "columns": "day", "values": "hours"}
         (text(LIST).replace("Ann,1,Tue", "#REF!,1,Tue"), "#REF!"),
         (LIST.pivot_table(**WIDE).to_csv(), "wide table"),
         (frame(costs=WHOLE).pivot_table(**WIDE, aggfunc="sum").iloc[:, :2].to_csv(), "wide table"),
+        (LIST.pivot_table(**WIDE).add_prefix("cost ").to_csv(), "wide table"),
         (savetxt(CUBE.reshape(16, 4)), "size line is missing"),
         (savetxt(WHOLE.reshape(4, 16), fmt="%d", delimiter=","), "size line is missing"),
         (savetxt(WHOLE.ravel(), fmt="%d"), "size line is missing"),
