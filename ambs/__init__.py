@@ -19,13 +19,16 @@ __all__ = [
     "Progress",
     "Result",
     "__version__",
+    "k_best",
     "load",
+    "muscle",
     "plot",
     "solve",
 ]
 
 if TYPE_CHECKING:
     from ambs import plot
+    from ambs.alternatives import k_best, muscle
     from ambs.api import solve
     from ambs.loading import load
     from ambs.problem import Problem
@@ -34,6 +37,8 @@ else:
     # No submodule may have one of these names: importing it would hide the public one.
     _HOMES = {
         "solve": "api",
+        "k_best": "alternatives",
+        "muscle": "alternatives",
         "load": "loading",
         "Problem": "problem",
         "Progress": "result",

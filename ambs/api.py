@@ -18,6 +18,9 @@ from ambs.record import Record
 from ambs.result import Progress, Result
 from ambs.task import Task, normalise
 
+GOAL = frozenset({"maximize", "unmatched_cost", "match", "min_size", "capacity"})
+"""The arguments of `solve` that say what is sought."""
+
 
 def solve(
     costs: ArrayLike | Mapping[Any, Any] | Problem,
@@ -87,12 +90,8 @@ def solve(
     check_number("time_limit", time_limit, least=0)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {progress!r}")
-    problem = costs if isinstance(costs, Problem) else Problem(costs)
-    capacity, unmatched_cost = (
-        read_item_values(given, problem) if names_a_file(given) else given
-        for given in (capacity, unmatched_cost)
-    )
-    objective = Objective(problem, maximize, unmatched_cost, match, min_size, capacity)
+    objective = objective_of(costs, maximize, unmatched_cost, match, min_size, capacity)
+    problem = objective.problem
     start = None if warm_start is None else _checked_start(objective, warm_start)
     solvers.warm_up(method)
 
@@ -151,6 +150,23 @@ def solve(
         one_set=problem.one_set,
         dummy=problem.dummy,
     )
+
+
+def objective_of(
+    costs: Any,
+    maximize: bool = False,
+    unmatched_cost: Any = None,
+    match: str | None = None,
+    min_size: int | None = None,
+    capacity: Any = None,
+) -> Objective:
+    """Check what `solve` is asked for, and read the files that its arguments name."""
+    problem = costs if isinstance(costs, Problem) else Problem(costs)
+    capacity, unmatched_cost = (
+        read_item_values(given, problem) if names_a_file(given) else given
+        for given in (capacity, unmatched_cost)
+    )
+    return Objective(problem, maximize, unmatched_cost, match, min_size, capacity)
 
 
 def _checked_start(objective: Objective, start: ArrayLike | Result) -> Any:

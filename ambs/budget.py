@@ -84,6 +84,10 @@ class Budget:
             self.stop_reason = "time_limit"
         return self.stop_reason is not None
 
+    def interrupt(self) -> None:
+        """Stop as on Ctrl-C."""
+        self._interrupted = True
+
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a request to stop; a second one raises as usual.

@@ -46,6 +46,8 @@ class Result:
     count_proved
         With ``match="most"``, whether no solution matches more items; otherwise None. `bound` is
         then for the solutions that match as many items as this one.
+    rank_proved
+        From `k_best`, whether no solution is better but those before it; otherwise None.
     tuple_costs, triple_costs
         The input's cost of each match.
     time_limit
@@ -75,6 +77,7 @@ class Result:
     labels: tuple[Sequence[Hashable], ...] = field(repr=False)
     axes: tuple[str, ...] = field(repr=False)
     count_proved: bool | None = None
+    rank_proved: bool | None = field(default=None, repr=False)
     match: str | None = field(default=None, repr=False)
     min_size: int | None = field(default=None, repr=False)
     capacity: dict[str, Any] | None = field(default=None, repr=False)

@@ -85,3 +85,27 @@ def by_highs(case):
         return None
     assert found.status == 0
     return worth(case, [each for each, x in zip(tuples, found.x, strict=True) if x > 0.5])
+
+
+def every_solution(case, most):
+    """All solutions, each with its worth, best first; None if there are over `most` packings."""
+    tuples, left, found = list(case.tuples), dict(case.capacity), []
+
+    def extend(chosen, start):
+        found.append(chosen)
+        for at in range(start, len(tuples)):
+            if len(found) <= most and all(left[item] for item in tuples[at]):
+                left.update({item: left[item] - 1 for item in tuples[at]})
+                extend((*chosen, tuples[at]), at + 1)
+                left.update({item: left[item] + 1 for item in tuples[at]})
+
+    def is_whole(chosen):
+        used = Counter(item for members in chosen for item in members)
+        is_full = all(item in case.prices or used[item] == n for item, n in case.capacity.items())
+        return is_full and case.matches in (None, len(chosen))
+
+    extend((), 0)
+    if len(found) > most:
+        return None
+    solutions = [(worth(case, each), frozenset(each)) for each in found if is_whole(each)]
+    return sorted(solutions, key=lambda solution: solution[0])

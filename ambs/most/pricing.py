@@ -73,6 +73,11 @@ class Pricing:
         spread = self._objective.most_matches * (high - low)
         return self._tidy(max(high, Fraction()) + _MARGIN * spread, task.integral)
 
+    def decisive_price(self, distance: Fraction, integral: bool) -> float:
+        """A price at which every solution is over `distance` dearer than all of a higher count."""
+        spread = self._objective.most_matches * (self._high - self._low)
+        return self._tidy(max(self._high, Fraction()) + _MARGIN * (spread + distance), integral)
+
     def sufficient_price(self, total: Fraction, out: int, integral: bool) -> float:
         """A price at which no solution of a lower count beats one with this total."""
         excess = total - self.totals(out)[0]

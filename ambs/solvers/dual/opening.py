@@ -14,6 +14,7 @@ from ambs.solvers.dual.heuristics.reinforce import reinforce
 from ambs.solvers.dual.heuristics.repair import repair
 from ambs.solvers.dual.heuristics.weights import has_weights
 from ambs.solvers.dual.prices.ascent import ascend, fits_interior, refine
+from ambs.solvers.dual.prices.simplex import find_vertex
 from ambs.solvers.dual.prices.smoothing import Smoothing
 from ambs.solvers.dual.schedule import Schedule
 from ambs.solvers.dual.state import State, Strategy
@@ -43,6 +44,25 @@ def search(state: State) -> Strategy:
         yield from schedule.run()
 
 
+def find_prices(state: State) -> Strategy:
+    """Only find good prices, for a search that has its solution."""
+    table = state.table
+    _allow_pricing(state)
+    if state.is_closed:
+        return
+    if can_deal(table):
+        yield from Dealer(state).begin()
+    if not _is_worth_pricing(state):
+        return
+    if not fits_interior(table) and not _is_local(state):
+        yield from Smoothing(state).run()
+    if fits_interior(table):
+        yield from ascend(state)
+        yield from refine(state)
+    else:
+        yield from find_vertex(state, 1e9 * state.crew.budget.remaining() / 2)
+
+
 def _deal(state: State, schedule: Schedule) -> Strategy:
     """With more than three sets, prices are slow to pay, so dealing goes on for a while."""
     dealer, work = Dealer(state), 0.0
@@ -54,15 +74,21 @@ def _deal(state: State, schedule: Schedule) -> Strategy:
     yield from schedule.add("dealing", dealer.run(), lead)
 
 
+def _allow_pricing(state: State) -> None:
+    """Give a search of pair tables its share of the time limit."""
+    table, work = state.table, state.crew.budget.seconds * 1e9 * settings.PRICING_SHARE
+    if table.paired:
+        quota = work / (table.rows + table.columns)
+        table.paired.quota = int(np.clip(quota, *settings.SEARCH_QUOTAS))
+
+
 def _is_worth_pricing(state: State) -> bool:
-    """Allow a search of pair tables its share of the time, and see if that is enough."""
-    table = state.table
-    if table.paired is None:
+    """Whether all tuples can be priced in the time that there is."""
+    if state.table.paired is None:
         return True
-    quota = state.crew.budget.seconds * 1e9 * settings.PRICING_SHARE / (table.rows + table.columns)
-    table.paired.quota = int(np.clip(quota, *settings.SEARCH_QUOTAS))
+    _allow_pricing(state)
     state.try_prices(state.duals.price)
-    return table.paired.is_exact
+    return state.table.paired.is_exact
 
 
 def _price(state: State, schedule: Schedule) -> Strategy:
@@ -71,7 +97,7 @@ def _price(state: State, schedule: Schedule) -> Strategy:
     schedule.is_local = is_long and _is_local(state)
     if is_long and (state.holes or (table.may_skip and not schedule.is_local and is_rough(state))):
         yield from schedule.alone("auction", cover(state, settings.AUCTION_STEPS * table.rows))
-    knots = untie(state, is_quick=schedule.is_local or not (is_long or schedule.is_dense))
+    knots = untie(state, is_quick=schedule.is_local or not (is_long or table.is_dense))
     lead = settings.KNOTS_LEAD * (table.source.size + table.columns) if schedule.is_local else 0
     yield from schedule.add("knots", knots, lead)
     if fits_interior(table):

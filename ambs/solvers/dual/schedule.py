@@ -35,16 +35,15 @@ class Schedule:
     ----------
     proof, beam
         The strategies whose outlook the shares depend on.
-    is_local, is_dense
-        Whether tuples are few and link only neighbours; whether they are many and rows compete.
+    is_local
+        Whether tuples are few and link only neighbours.
     """
 
     def __init__(self, state: State) -> None:
-        self._state, self.proof, self.beam, table = state, Proof(state), Beam(state), state.table
+        self._state, self.proof, self.beam = state, Proof(state), Beam(state)
         self.strategies: dict[str, Strategy] = {}
         self._accounts: dict[str, _Account] = {}
         self.is_local = False
-        self.is_dense = table.source.size > settings.DENSE_ROW * table.rows and not table.is_shared
 
     def __enter__(self) -> Self:
         return self
@@ -109,7 +108,7 @@ class Schedule:
         horizon = settings.FORECAST_ERROR * 1e9 * min(state.crew.budget.seconds, settings.FOR_EVER)
         forecast = self.proof.work_left() / horizon
         if may_prove and (forecast < 1 or accounts["proof"].work < settings.PROOF_TRIAL):
-            if name == "knots" and not self.is_dense:
+            if name == "knots" and not state.table.is_dense:
                 return settings.SECOND_SHARE
             return settings.SHARES_BESIDE_PROOF.get(name, settings.SHARE_BESIDE_PROOF)
         lag = self.beam.cost - state.cost if "beam" in accounts else math.inf

@@ -78,6 +78,9 @@ GROWTH_AHEAD = 0.3  # a region takes in tuples up to this share of its excess, t
 LARGEST_REGION = 0.3  # one with more of the rows would end up with all, so it takes them at once
 REGIONS_WORTH_AN_OFFER = 20  # with more, a round is slow enough to hand in what it has
 
+# The k best.
+NEIGHBOUR_ROWS, NEIGHBOUR_TRIES = 8, 50  # so few rows are searched at once, and have many solutions
+
 # Belief propagation.
 MOST_WEIGHED_WIDTH = 5  # the weights of longer tuples overflow float32
 WEIGHED_DEPTH = 60  # tuples on offer to a typical row

@@ -67,7 +67,7 @@ class State:
     @property
     def target(self) -> float:
         """The most that a better solution can cost."""
-        return self.cost - self.step if self.cost < math.inf else self._ceiling
+        return self.cost - self.step if self.cost < math.inf else self.ceiling
 
     @property
     def guide(self) -> Duals:
@@ -90,7 +90,7 @@ class State:
         return self.bound >= self.target + self.table.whole
 
     @cached_property
-    def _ceiling(self) -> float:
+    def ceiling(self) -> float:
         """More than any solution costs."""
         table = self.table
         dearest = max(table.source.dearest(), table.skip.max(where=table.skip < np.inf, initial=0))

@@ -9,7 +9,7 @@ from ambs.arrays import Floats, Ints
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.crew import Crew
 from ambs.solvers.dual.exact.branching import Subproblem, best_within
-from ambs.solvers.dual.prices.simplex import incidence
+from ambs.solvers.dual.exact.programme import Programme
 
 NO_TUPLE = -1
 
@@ -97,7 +97,10 @@ def solve(region: Region, gaps: list[float], step: float, quota: float, crew: Cr
             break
     gap = max(gap, gaps[1]) if best == math.inf else best
     while not is_final:
-        bound, other, is_final = _by_highs(problem, gap, quota, crew)
+        programme = Programme(problem, gap)
+        other, bound, is_final = programme.minimise(
+            programme.weights, crew.budget, time_limit=quota / 1e9
+        )
         least = max(least, min(bound, best, gap))
         if other is not None and problem.total(other) < best:
             chosen, best = other, problem.total(other)
@@ -122,39 +125,3 @@ def solve(region: Region, gaps: list[float], step: float, quota: float, crew: Cr
         stand_ins if region.inner.total(chosen) > best + gaps[0] else NO_TUPLE,
     )
     return Outcome(least, used[used != NO_TUPLE], is_final, work)
-
-
-def _by_highs(
-    problem: Subproblem, gap: float, quota: float, crew: Crew
-) -> tuple[float, Ints | None, bool]:
-    """A bound on the solutions within `gap`, the best one found, and whether HiGHS finished."""
-    from scipy.sparse import hstack
-
-    from ambs.solvers._peers.highs import minimise
-
-    offered = np.flatnonzero(problem.value <= gap)
-    count, size = len(problem.room), problem.rows + len(problem.room)
-    # Each place that may stay unused at a cost is one more variable.
-    spare = np.repeat(
-        np.arange(count), problem.room * (problem.penalty > 0) * (problem.penalty <= gap)
-    )
-    matrix = hstack(
-        [
-            incidence(problem.rows, problem.row[offered], problem.columns[offered], count),
-            incidence(size, problem.rows + spare, np.zeros((len(spare), 0), np.int64), 0),
-        ]
-    )
-    places = np.append(np.ones(problem.rows), problem.room)
-    answer = minimise(
-        np.append(problem.value[offered], problem.penalty[spare]),
-        matrix,
-        places * np.append(np.ones(problem.rows), problem.penalty > 0),
-        places,
-        crew.budget,
-        most_chosen=problem.rows + 1,
-        fine=True,
-        time_limit=quota / 1e9,
-    )
-    if answer.chosen is None:
-        return (math.inf if answer.finished else 0.0), None, answer.finished
-    return answer.bound - answer.resolution, offered[answer.chosen[: len(offered)]], answer.finished

@@ -10,6 +10,7 @@ import numpy as np
 
 from ambs.arrays import Flags, Floats, Ints
 from ambs.kernels.dual.stored import POSITION_MASK, ROW_SHIFT
+from ambs.solvers.dual import settings
 from ambs.solvers.dual.rounding import exact_sum, minus
 from ambs.solvers.dual.table import stored
 from ambs.solvers.dual.table.layout import Layout
@@ -33,6 +34,10 @@ class Tuples(NamedTuple):
     def only(self, which: Ints | Flags) -> "Tuples":
         """Select by mask or index."""
         return Tuples(self.number[which], self.row[which], self.columns[which], self.cost[which])
+
+    def plus(self, other: "Tuples") -> "Tuples":
+        """These, and then some others."""
+        return Tuples._make(np.concatenate([a, b]) for a, b in zip(self, other, strict=True))
 
     @property
     def is_skip(self) -> Flags:
@@ -79,6 +84,11 @@ class Table(Layout):
             shifts = self._take_out_least(source)
             self.noise = 2.0**-50 * float(np.abs(shifts).sum())
             self.constant += exact_sum(shifts)
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether rows have many tuples and compete for every column, which suits the tree."""
+        return self.source.size > settings.DENSE_ROW * self.rows and not self.is_shared
 
     def take(self, numbers: Ints) -> Tuples:
         """Describe tuples."""

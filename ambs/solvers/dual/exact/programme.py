@@ -1,0 +1,86 @@
+"""A subproblem as a 0-1 programme, for HiGHS."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ambs.arrays import Floats, Ints
+from ambs.budget import Budget
+from ambs.solvers.dual.exact.branching import Subproblem
+from ambs.solvers.dual.prices.simplex import incidence
+
+
+class Line(NamedTuple):
+    """A further constraint: ``least <= coefficients @ x <= most``."""
+
+    coefficients: Floats
+    least: float
+    most: float
+
+
+class Solved(NamedTuple):
+    """The best solution found, a bound on every solution, and whether HiGHS finished."""
+
+    chosen: Ints | None
+    bound: float
+    is_final: bool
+
+
+class Programme:
+    """One variable for each tuple within `gap`, and for each place that may stay unused at a cost.
+
+    Attributes
+    ----------
+    weights
+        Each variable's part of a solution's total.
+    """
+
+    def __init__(self, problem: Subproblem, gap: float) -> None:
+        from scipy.sparse import hstack
+
+        self._rows, count = problem.rows, len(problem.room)
+        self._offered = offered = np.flatnonzero(problem.value <= gap)
+        is_priced = problem.penalty > 0
+        spare = np.repeat(np.arange(count), problem.room * (is_priced & (problem.penalty <= gap)))
+        tuples = incidence(self._rows, problem.row[offered], problem.columns[offered], count)
+        places = incidence(self._rows + count, self._rows + spare, spare[:, None][:, :0], 0)
+        self._matrix = hstack([tuples, places])
+        self._most = np.append(np.ones(self._rows), problem.room)
+        self._least = self._most * np.append(np.ones(self._rows), is_priced)
+        self.weights = np.append(problem.value[offered], problem.penalty[spare])
+
+    def marking(self, tuples: Ints) -> Floats:
+        """Coefficients of 1 for some of the subproblem's tuples."""
+        coefficients = np.zeros(len(self.weights))
+        coefficients[: len(self._offered)] = np.isin(self._offered, tuples)
+        return coefficients
+
+    def without(self, tuples: Ints) -> Line:
+        """A line that rules out having all of these tuples."""
+        return Line(self.marking(tuples), -np.inf, len(tuples) - 1)
+
+    def minimise(
+        self, weights: Floats, budget: Budget, lines: Sequence[Line] = (), **options: Any
+    ) -> Solved:
+        """The `options` are those of `scipy.optimize.milp`."""
+        from scipy.sparse import csr_array, vstack
+
+        from ambs.solvers._peers.highs import minimise
+
+        if not len(weights):
+            return Solved(None, np.inf, True)
+        answer = minimise(
+            weights,
+            vstack([self._matrix, *(csr_array(line.coefficients[None]) for line in lines)]),
+            np.append(self._least, [line.least for line in lines]),
+            np.append(self._most, [line.most for line in lines]),
+            budget,
+            most_chosen=self._rows + 1,
+            fine=True,
+            **options,
+        )
+        if answer.chosen is None:
+            return Solved(None, np.inf if answer.finished else -np.inf, answer.finished)
+        chosen = self._offered[answer.chosen[: len(self._offered)]]
+        return Solved(chosen, answer.bound - answer.resolution, answer.finished)

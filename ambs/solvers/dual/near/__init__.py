@@ -1,0 +1,109 @@
+"""The solutions near the optimum: the best few (`ranking`), and the tuples of all (`union`)."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from ambs.arrays import Flags, Ints
+from ambs.budget import Budget
+from ambs.solvers._workers import Workers
+from ambs.solvers.dual import opening, settings
+from ambs.solvers.dual.compact import listed_if_few, thinned
+from ambs.solvers.dual.crew import Crew, Finished
+from ambs.solvers.dual.exact.branching import Branching, Subproblem, most_tuples
+from ambs.solvers.dual.state import State
+from ambs.solvers.dual.table import Table, Tuples
+from ambs.solvers.dual.units import count_in_units
+from ambs.task import Task
+
+
+class TooHard(Exception):
+    """The tree is the wrong tool for a search, which HiGHS may yet manage."""
+
+
+class Near:
+    """A task as one priced table. Totals are the table's, but worked out from the input.
+
+    Parameters
+    ----------
+    best
+        The tuples of a good solution.
+    total_of
+        Gives the exact total, in the task, of a solution's tuples.
+    size
+        Of the costs in `best`, which sets how close two real totals must be to count as equal.
+
+    Attributes
+    ----------
+    tie
+        Totals that differ by no more than this count as equal.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        best: Ints,
+        total_of: Callable[[Ints], Fraction],
+        size: float,
+        seed: int,
+        workers: Workers,
+        budget: Budget,
+    ) -> None:
+        self._total_of, self.units = total_of, count_in_units(task)
+        self.crew = Crew(workers, budget, lambda: None)
+        self.table = Table(listed_if_few(thinned(task), self.crew), self.units is not None)
+        self.state = State(self.table, np.random.default_rng(seed), self.crew, lambda: None)
+        with suppress(Finished):
+            opening.begin(self.state, best)
+        self.crew.poll = self._poll
+        with suppress(Finished):
+            for _ in opening.find_prices(self.state):
+                self._poll()
+        self.duals = self.state.duals
+        self.tie = 0.0
+        if not self.table.whole:
+            self.tie = min(self.state.step, self.table.noise + settings.TOLERANCE * size)
+        is_short = self.table.rows <= settings.MOST_PROOF_ROWS
+        self._patience = math.inf if self.table.is_dense else settings.HIGHS_WORK
+        self._patience = self._patience if is_short else 0
+
+    def total(self, tuples: Ints) -> Fraction:
+        """The total of a solution, given as the task's tuples."""
+        total = self._total_of(tuples) * (self.units or 1) - self.table.constant
+        return Fraction(round(total)) if self.table.whole else total
+
+    def gap_to(self, total: Fraction) -> float:
+        """An excess that no solution of at most this total passes."""
+        return self.duals.gap_to(math.nextafter(float(total), math.inf) + self.table.noise)
+
+    def is_match(self, tuples: Tuples) -> Flags:
+        """Flag the tuples that the task knows: neither skips nor leftovers."""
+        is_leftover = (tuples.row >= self.table.item_rows) & (self.table.leftover > 0)
+        return ~tuples.is_skip & ~is_leftover
+
+    def solutions(
+        self, problem: Subproblem, gap: Callable[[], float], quota: float | None = None
+    ) -> Iterator[Ints]:
+        """Yield every solution within a gap that may shrink, or raise `TooHard` past a quota."""
+        quota, within = self._patience if quota is None else quota, gap()
+        if (
+            np.sum(problem.value <= within) > most_tuples(problem.rows, len(problem.room))
+            or not quota
+        ):
+            raise TooHard
+        search = Branching(problem, within, self.crew.workers)
+        while not search.exhausted:
+            self._poll()
+            if quota < 0:
+                raise TooHard
+            found, work = search.advance()
+            quota -= work
+            yield from found
+            search.narrow(gap())
+
+    def _poll(self) -> None:
+        if self.crew.budget.spent():
+            raise Finished

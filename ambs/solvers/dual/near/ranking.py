@@ -1,0 +1,140 @@
+"""The k best solutions: search ever more of the muscle until it holds k, and no better are left."""
+
+import bisect
+import math
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ambs.arrays import Ints
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Finished
+from ambs.solvers.dual.exact.branching import Subproblem
+from ambs.solvers.dual.exact.programme import Programme
+from ambs.solvers.dual.exact.proof import whole_problem
+from ambs.solvers.dual.graphs import distinct
+from ambs.solvers.dual.near import Near, TooHard
+from ambs.solvers.dual.table import Tuples
+
+
+class Ranking:
+    """The best solutions found, and how far they are known to be all.
+
+    Attributes
+    ----------
+    best
+        Up to `k` totals, ascending, each with its solution as the task's tuples.
+    floor
+        Every solution below this is among them, unless `k` others are as good.
+    """
+
+    def __init__(self, near: Near, k: int, first: Ints, is_optimal: bool) -> None:
+        self._near, self._k = near, k
+        self.best: list[tuple[Fraction, Ints]] = []
+        self._seen: dict[frozenset[int], Ints] = {}
+        self._add(near.table.take(near.table.solution_of(first[:, near.table.order])))
+        self.floor: Fraction | float = self.best[0][0] if is_optimal else near.state.bound
+
+    def is_proved(self, rank: int) -> bool:
+        """Whether the solution of this rank, from 0, is known to have it."""
+        return self.best[rank][0] <= self.floor + Fraction(self._near.tie)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether all `k` ranks are proved, or there are no more solutions."""
+        return self.floor == math.inf or (len(self.best) == self._k and self.is_proved(-1))
+
+    def search(self) -> None:
+        """Go on until the ranking is complete, the budget is spent, or memory would run out."""
+        near = self._near
+        with suppress(Finished):
+            self._seek_neighbours()
+            total, rise, by_tree = self.best[0][0], Fraction(near.duals.spread) / 4, True
+            while not self.is_complete:
+                total = min(total, self._sought())
+                muscle = near.duals.muscle(near.gap_to(total), settings.MOST_KNOT_TUPLES)
+                if muscle is None:
+                    return
+                try:
+                    (self._by_tree if by_tree else self._by_highs)(muscle, total)
+                except TooHard:
+                    by_tree = False
+                    continue
+                if total > near.state.ceiling:
+                    self.floor = math.inf
+                total, rise = total + (math.ceil(rise) if near.table.whole else rise), 2 * rise
+
+    def _sought(self) -> Fraction:
+        """The most that a solution can come to and still change the ranking."""
+        if len(self.best) < self._k:
+            return Fraction(math.ceil(2 * self._near.state.ceiling))
+        return self.best[-1][0] - Fraction(self._near.tie or self._near.table.whole)
+
+    def _add(self, solution: Tuples) -> None:
+        near = self._near
+        matches = solution.only(near.is_match(solution))
+        if (key := frozenset(matches.number.tolist())) not in self._seen:
+            # The skips tell a solution from those that only add to it.
+            self._seen[key] = solution.number[near.is_match(solution) | solution.is_skip]
+            tuples = near.table.to_task(matches)
+            bisect.insort(self.best, (near.total(tuples), tuples), key=lambda each: each[0])
+            del self.best[self._k :]
+
+    def _rule_out(self, total: Fraction) -> None:
+        self.floor = max(self.floor, math.floor(total) + 1 if self._near.table.whole else total)
+
+    def _by_tree(self, muscle: Tuples, total: Fraction) -> None:
+        near = self._near
+        problem = whole_problem(near.table, near.duals, muscle)
+        for chosen in near.solutions(problem, lambda: near.gap_to(min(total, self._sought()))):
+            self._add(muscle.only(chosen))
+            if self.is_complete:
+                return
+        self._rule_out(min(total, self._sought()))
+
+    def _by_highs(self, muscle: Tuples, total: Fraction) -> None:
+        """Find the best solution that is not yet seen, again and again."""
+        near, gap = self._near, self._near.gap_to(total)
+        programme = Programme(whole_problem(near.table, near.duals, muscle), gap)
+        while not self.is_complete:
+            near.crew.poll()
+            seen = (np.flatnonzero(np.isin(muscle.number, each)) for each in self._seen.values())
+            lengths = map(len, self._seen.values())
+            lines = [
+                programme.without(at) for at, n in zip(seen, lengths, strict=True) if len(at) == n
+            ]
+            chosen, bound, is_final = programme.minimise(programme.weights, near.crew.budget, lines)
+            if chosen is not None:
+                self._add(muscle.only(chosen))
+            if not is_final:
+                raise Finished
+            if bound > gap:
+                self._rule_out(total)
+                return
+            least = min(
+                Fraction(near.duals.bound) + Fraction(bound) - Fraction(near.table.noise), total
+            )
+            self.floor = max(self.floor, math.ceil(least) if near.table.whole else least)
+
+    def _seek_neighbours(self) -> None:
+        """Solve a few rows of the best solution again, which gives runners-up at any size."""
+        near, size = self._near, settings.NEIGHBOUR_ROWS
+        table, duals, chosen = near.table, near.duals, near.state.chosen
+        for _ in range(settings.NEIGHBOUR_TRIES if table.rows > size else 0):
+            if len(self.best) == self._k:
+                return
+            is_free = near.state.rng.permutation(table.rows) < size
+            fixed, own = chosen.only(~is_free), chosen.only(is_free)
+            offer = table.take(distinct(duals.cheapest(size, beside=fixed), own.number))
+            offer = offer.only(is_free[offer.row] & table.room(fixed)[offer.columns].all(axis=1))
+            row, value = np.searchsorted(own.row, offer.row), duals.reduced(offer)
+            problem = Subproblem(size, row, offer.columns, value, table.room(fixed), duals.penalty)
+            excess = problem.total(np.searchsorted(offer.number, own.number))
+            gap = excess + float(np.median(value)) * size
+            with suppress(TooHard):
+                for found in near.solutions(problem, partial(float, gap), settings.WORK_A_TURN):
+                    self._add(fixed.plus(offer.only(found)))
+                    if len(self.best) == self._k:
+                        return

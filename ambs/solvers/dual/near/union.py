@@ -1,0 +1,117 @@
+"""Which tuples are in some solution up to a total, and which in all, without listing solutions.
+
+Only a tuple of low reduced cost can be in one. Each is put to a search that must use it: a solution
+vouches for all its tuples, and a failure removes the tuple from later searches. A tuple that every
+solution so far has is then put to a search that must not use it.
+"""
+
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from ambs.arrays import Flags, Floats, Ints
+from ambs.solvers.dual import settings
+from ambs.solvers.dual.crew import Finished
+from ambs.solvers.dual.exact.programme import Line, Programme
+from ambs.solvers.dual.exact.proof import whole_problem
+from ambs.solvers.dual.graphs import distinct
+from ambs.solvers.dual.near import Near, TooHard
+
+_FAIR_SHARE = 0.5
+"""HiGHS may stop at a solution that settles this share of what the best one would."""
+
+
+class Union:
+    """Flags on `tuples`, of which `is_open` and `is_doubted` are empty once the search is over.
+
+    Attributes
+    ----------
+    tuples
+        All that can be in a solution if `is_listed`, and otherwise the best solution's.
+    is_used, is_open
+        Known to be in some solution; not yet known to be or not to be.
+    is_common, is_doubted
+        In every solution found; and not yet proved to be in all.
+    """
+
+    def __init__(self, near: Near, best: Ints, most: Fraction) -> None:
+        self._near, self._most, self._gap = near, most, near.gap_to(most)
+        table, muscle = near.table, None
+        numbers = table.solution_of(best[:, table.order])
+        with suppress(Finished):
+            muscle = near.duals.muscle(self._gap, settings.MOST_KNOT_TUPLES)
+        self.is_listed = muscle is not None
+        self.tuples = table.take(distinct(numbers, numbers if muscle is None else muscle.number))
+        self._problem = whole_problem(table, near.duals, self.tuples)
+        self.is_used: Flags = np.zeros(len(self.tuples.row), bool)
+        self.is_open, self.is_common, self.is_doubted = (near.is_match(self.tuples) for _ in "abc")
+        self._accept(np.searchsorted(self.tuples.number, numbers))
+
+    def search(self) -> None:
+        """Go on until all is decided or the budget is spent."""
+        with suppress(Finished):
+            try:
+                self._by_tree()
+            except TooHard:
+                self._by_highs()
+
+    def _accept(self, chosen: Ints) -> bool:
+        """Note what a solution shows, if it is good enough."""
+        near = self._near
+        if near.total(near.table.to_task(self.tuples.only(chosen))) > self._most:
+            return False
+        is_chosen = np.zeros(len(self.is_open), bool)
+        is_chosen[chosen] = True
+        self.is_used |= is_chosen & self.is_open
+        self.is_open &= ~is_chosen
+        self.is_common &= is_chosen
+        self.is_doubted &= is_chosen
+        return True
+
+    def _finds(self, value: Floats, quota: float | None = None) -> bool:
+        """Whether there is a solution when tuples have these values."""
+        found = self._near.solutions(self._problem._replace(value=value), lambda: self._gap, quota)
+        return any(map(self._accept, found))
+
+    def _by_tree(self) -> None:
+        value, row = self._problem.value, self._problem.row
+        # Where there are many solutions, those of new tuples alone vouch for the most at a time.
+        with suppress(TooHard):
+            while (before := self.is_open.sum()) and self._finds(
+                np.where(self.is_used, np.inf, value), settings.TREE_FOR_TIES
+            ):
+                if self.is_open.sum() == before:
+                    break
+        for at in np.argsort(-value):
+            if self.is_open[at]:
+                forced = np.where(row == row[at], np.inf, value)
+                forced[at] = value[at]
+                if not self._finds(forced):
+                    value[at], self.is_open[at] = np.inf, False
+        for at in np.flatnonzero(self.is_doubted):
+            if self.is_doubted[at]:
+                self._finds(np.where(np.arange(len(value)) == at, np.inf, value))
+                self.is_doubted[at] = False
+
+    def _by_highs(self) -> None:
+        """Ask for a solution that settles as many tuples as it can, until there is none."""
+        near, programme = self._near, Programme(self._problem, self._gap)
+        lines = [Line(programme.weights / max(self._gap, 1e-290), -np.inf, 1)]
+        for flags, sign in ((self.is_open, -1), (self.is_doubted, 1)):
+            while flags.any():
+                near.crew.poll()
+                marks, count = programme.marking(np.flatnonzero(flags)), int(flags.sum())
+                news = Line(marks, 1, np.inf) if sign < 0 else Line(marks, -np.inf, count - 1)
+                chosen, _, is_final = programme.minimise(
+                    sign * marks,
+                    near.crew.budget,
+                    [*lines, news],
+                    mip_rel_gap=_FAIR_SHARE * (sign < 0),
+                )
+                if chosen is None and not is_final:
+                    return
+                if chosen is None:
+                    flags[:] = False
+                elif not self._accept(chosen):
+                    lines.append(programme.without(chosen))

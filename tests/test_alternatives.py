@@ -1,0 +1,123 @@
+"""The k best solutions and the muscle, against enumeration. AMBS_EXAMPLES lengthens the sweep."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import ambs
+from tests import oracles, problems
+from tests.solvers.dual import cases, paths
+from tests.solvers.test_every_kind import EXAMPLES, sweep
+
+pytestmark = pytest.mark.filterwarnings("ignore:nothing is matched", "ignore:no match has more")
+
+WAYS = [("usual", {}), ("pair search", {}), ("priced", {"MOST_PROOF_ROWS": 0})]
+"""The last is by HiGHS."""
+
+
+def enumerated(seed):
+    case = problems.make(seed)
+    path, more = WAYS[seed % 3]
+    if more and "big-M" in case.costs:
+        path, more = WAYS[0]
+    return case, oracles.every_solution(case, 1500), paths.taking(path, **more)
+
+
+def test_the_k_best_agree_with_enumeration():
+    def test(seed):
+        case, solutions, way = enumerated(seed)
+        if not solutions:
+            return
+        k = [1, 4, 12][seed // 3 % 3]
+        with way:
+            results = ambs.k_best(case.problem, k, **case.arguments)
+        found = [frozenset(map(case.members, result.matches)) for result in results]
+        assert len(set(found)) == len(found) == min(k, len(solutions))
+        for result, matches, ((count, total), _) in zip(results, found, solutions, strict=False):
+            assert result.rank_proved and result.status == "optimal"
+            close = pytest.approx(float(total), rel=1e-11, abs=1e-9)
+            assert oracles.worth(case, matches) == (count, close)
+            assert case.sign * result.cost == close
+
+    sweep(range(EXAMPLES), test)
+
+
+def test_the_muscle_and_backbone_agree_with_enumeration():
+    def test(seed):
+        case, solutions, way = enumerated(seed)
+        if not solutions or case.costs == "real big-M":
+            return
+        within, ((count, least), _) = [0, 0, 1, 7.3][seed // 3 % 4], solutions[0]
+        most = least + Fraction(str(within)) + Fraction(1, 10**10)
+        near = [matches for (n, total), matches in solutions if n == count and total <= most]
+        with way:
+            frame = ambs.muscle(case.problem, within, **case.arguments)
+        assert frame.attrs["complete"] and list(frame.columns[-2:]) == ["cost", "backbone"]
+        rows = [case.members(row[:-2]) for row in frame.itertuples(index=False)]
+        assert len(rows) == len(set(rows)) and set(rows) == frozenset.union(*near)
+        assert set(itertools.compress(rows, frame["backbone"])) == frozenset.intersection(*near)
+        assert frame["cost"].tolist() == pytest.approx([float(case.tuples[row]) for row in rows])
+
+    sweep(range(EXAMPLES), test)
+
+
+@pytest.mark.parametrize("cost", [1, 0.1, 1 / 3])
+def test_equal_costs_need_no_list_of_their_solutions(cost):
+    costs = np.full((14, 14, 14), cost)
+    frame = ambs.muscle(costs)
+    assert len(frame) == 14**3 and not frame["backbone"].any()
+    results = ambs.k_best(costs, 50)
+    assert len({result.tuples.tobytes() for result in results if result.rank_proved}) == 50
+
+
+def test_identical_items_give_solutions_of_their_own():
+    costs = np.random.default_rng(0).integers(0, 1000, (4, 5, 5))[[0, 0, 1, 2, 3]]
+    first, second, third = ambs.k_best(costs, 3)
+    assert first.cost == second.cost < third.cost
+    frame = ambs.muscle(costs)
+    assert frame.groupby("i")["backbone"].agg(list).tolist() == [[False] * 2] * 2 + [[True]] * 3
+
+
+def test_a_long_list_is_ranked_by_highs():
+    triples, costs = cases.banded(330, np.random.default_rng(0), reach=1, degree=2)
+    problem, goal = cases.listed(triples, costs * np.pi), {"maximize": True, "unmatched_cost": 0}
+    results = ambs.k_best(problem, 3, **goal)
+    assert all(result.rank_proved for result in results)
+    frame = ambs.muscle(problem, results[0].cost - results[2].cost, **goal)
+    matches = [set(result.matches) for result in results]
+    assert set.union(*matches) <= set(frame[["i", "j", "k"]].itertuples(index=False, name=None))
+    assert frame["backbone"].sum() <= len(set.intersection(*matches))
+
+
+def test_with_no_time_nothing_is_passed_off_as_proved():
+    costs = np.random.default_rng(0).integers(0, 10**6, (30, 30, 30))
+    with pytest.warns(UserWarning, match="only 1 of 5 solutions"):
+        (result,) = ambs.k_best(costs, 5, time_limit=0)
+    assert (result.rank_proved, result.status) == (False, "time_limit")
+    with pytest.warns(UserWarning, match="optimum is not proved.*no row"):
+        frame = ambs.muscle(costs, time_limit=0)
+    assert frame.attrs == {"complete": False, "listed": False}
+    assert set(frame["undecided"]) == {"muscle"} and not frame["backbone"].any()
+
+
+def test_a_heuristic_start_is_improved_and_proved():
+    costs = np.random.default_rng(0).integers(0, 1000, (12, 12, 12))
+    exact = [result.cost for result in ambs.k_best(costs, 5)]
+    results = ambs.k_best(costs, 5, "ambs", samples=1, width=1)
+    assert [result.cost for result in results if result.rank_proved] == exact
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda costs: ambs.k_best(costs, 0), "k must be"),
+        (lambda costs: ambs.muscle(costs, -1), "within must be"),
+        (lambda costs: ambs.muscle(costs, np.inf), "within must be finite"),
+        (lambda costs: ambs.k_best(costs, 2, widht=3), "unknown dual parameter"),
+    ],
+)
+def test_a_bad_argument_is_named(call, cause):
+    with pytest.raises(ambs.InputError, match=cause):
+        call(np.ones((2, 2, 2)))
