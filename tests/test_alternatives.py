@@ -80,6 +80,13 @@ def test_identical_items_give_solutions_of_their_own():
     assert frame.groupby("i")["backbone"].agg(list).tolist() == [[False] * 2] * 2 + [[True]] * 3
 
 
+@pytest.mark.parametrize("alone", [2, 3, 4])
+def test_an_item_alone_in_a_match_is_not_the_item_left_out(alone):
+    problem = ambs.Problem.from_tuples([("a", "-", alone), ("a", "x", 9)], dummy="-")
+    results = ambs.k_best(problem, 5, unmatched_cost=3)
+    assert [result.cost for result in results] == sorted([alone + 3, 6, 9])
+
+
 def test_a_long_list_is_ranked_by_highs():
     triples, costs = cases.banded(330, np.random.default_rng(0), reach=1, degree=2)
     problem, goal = cases.listed(triples, costs * np.pi), {"maximize": True, "unmatched_cost": 0}

@@ -45,6 +45,19 @@ def pack(values: Array, columns: Ints, narrow: bool) -> tuple[Ints, Ints | None]
     return keys << _WIDE_SHIFT | np.arange(len(keys)), columns.astype(np.uint32, order="C")
 
 
+def tell_apart(keys: Ints, row: Ints) -> None:
+    """Lower by one the value of a narrow key that equals another in its row.
+
+    That can only be a skip, and a tuple of the row's item alone.
+    """
+    bare = np.flatnonzero(keys & (2**_NARROW_SHIFT - 1) == 0)
+    if len(bare) > 1:
+        first, second = bare[:-1], bare[1:]
+        keys[second[(row[first] == row[second]) & (keys[first] == keys[second])]] -= (
+            1 << _NARROW_SHIFT
+        )
+
+
 def _by_form(narrow: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Give a kernel-only function another body for when its first argument is None."""
 

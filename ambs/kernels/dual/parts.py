@@ -124,6 +124,7 @@ def adopt(pool: Pool, packing: Packing, part: Part, size: int, columns: int, cho
             if part.keys[m] == chosen[n]:
                 move(pool, packing, part.rows[n], part.tuples[m])
                 total += pool.reduced[part.tuples[m]]
+                break
     for c in range(1, columns):
         if packing.room[part.columns[c]] > 0:
             total += pool.penalty[part.columns[c]] * packing.room[part.columns[c]]

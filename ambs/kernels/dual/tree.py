@@ -249,9 +249,12 @@ def _ban(tree: Tree, node: Node, depth: int) -> bool:
         for t in range(np.uintp(begin), np.uintp(end)):
             key, is_twin = keys[t], is_twin_row
             if is_twin:
+                is_alike = place == frame.place and key != frame.key
                 for side in range(width_of(wide, wide)):
-                    banned = column_of(wide, frame.key, side)
-                    is_twin &= kind[column_of(wide, key, side)] == kind[banned]
+                    own, banned = column_of(wide, key, side), column_of(wide, frame.key, side)
+                    is_twin &= kind[own] == kind[banned]
+                    is_alike &= own == banned
+                is_twin &= not is_alike  # a skip, and a tuple of the row's item alone
             keys[np.uintp(kept)] = key
             kept += not is_twin
         if kept == starts[place]:

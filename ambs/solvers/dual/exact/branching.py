@@ -12,7 +12,7 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.kernels.dual import tree as kernel
-from ambs.kernels.dual.keys import MAX_PRICE, SPAN, is_narrow, pack
+from ambs.kernels.dual.keys import MAX_PRICE, SPAN, is_narrow, pack, tell_apart
 from ambs.kernels.dual.tree import Tree
 from ambs.solvers._workers import Workers
 from ambs.solvers.dual import settings
@@ -60,6 +60,8 @@ class Branching:
         # Values are rounded down and the limit up, so no solution within the gap is lost.
         narrow = is_narrow(columns.shape[1], len(problem.room))
         self._keys, wide = pack(problem.value[self._offered] * self._scale, columns, narrow)
+        if narrow:
+            tell_apart(self._keys, self._row)
         root = kernel.allocate(*self._sizes, wide)
         root.keys[: len(columns)], root.room[0] = self._keys, problem.room
         root.starts[0] = starts = np.searchsorted(self._row, np.arange(problem.rows + 1))

@@ -33,7 +33,7 @@ class Pooled:
             rows = np.flatnonzero(table.skip == np.inf)
             self.empty[rows] = len(reduced) + np.arange(len(rows))
             holes = rows * 0 + HOLE, rows, np.zeros((len(rows), table.width), int), rows * 0.0
-            offer = offer.plus(Tuples(*holes))
+            offer = offer.plus(Tuples._make(holes))
             reduced = np.append(np.minimum(reduced, dear), np.full(len(rows), dear))
             penalty = np.minimum(penalty, dear)
         current, user = self.empty.copy(), np.full(table.columns, -1)

@@ -89,6 +89,8 @@ class Near:
     ) -> Iterator[Ints]:
         """Yield every solution within a gap that may shrink, or raise `TooHard` past a quota."""
         quota, within = self._patience if quota is None else quota, gap()
+        if within < 0:
+            return
         if (
             np.sum(problem.value <= within) > most_tuples(problem.rows, len(problem.room))
             or not quota

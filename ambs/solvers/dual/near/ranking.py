@@ -2,13 +2,14 @@
 
 import bisect
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from ambs.arrays import Ints
+from ambs.arrays import Flags, Ints
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.crew import Finished
 from ambs.solvers.dual.exact.branching import Subproblem
@@ -53,7 +54,8 @@ class Ranking:
             self._seek_neighbours()
             total, rise, by_tree = self.best[0][0], Fraction(near.duals.spread) / 4, True
             while not self.is_complete:
-                total = min(total, self._sought())
+                is_last = not by_tree and len(self.best) == self._k
+                total = self._sought() if is_last else min(total, self._sought())
                 muscle = near.duals.muscle(near.gap_to(total), settings.MOST_KNOT_TUPLES)
                 if muscle is None:
                     return
@@ -122,19 +124,40 @@ class Ranking:
         """Solve a few rows of the best solution again, which gives runners-up at any size."""
         near, size = self._near, settings.NEIGHBOUR_ROWS
         table, duals, chosen = near.table, near.duals, near.state.chosen
-        for _ in range(settings.NEIGHBOUR_TRIES if table.rows > size else 0):
-            if len(self.best) == self._k:
+        total = near.total(table.to_task(chosen))
+        for is_free in islice(self._parts(), settings.NEIGHBOUR_TRIES if table.rows > size else 0):
+            is_easy = table.is_dense and self.is_proved(0)  # the tree will soon do better
+            if self.is_complete or (is_easy and len(self.best) == self._k):
                 return
-            is_free = near.state.rng.permutation(table.rows) < size
             fixed, own = chosen.only(~is_free), chosen.only(is_free)
-            offer = table.take(distinct(duals.cheapest(size, beside=fixed), own.number))
-            offer = offer.only(is_free[offer.row] & table.room(fixed)[offer.columns].all(axis=1))
+            room, cheap = table.room(fixed), duals.cheapest(size, beside=fixed)
+            offer = table.take(distinct(cheap, own.number))
+            offer = offer.only(is_free[offer.row] & room[offer.columns].all(axis=1))
             row, value = np.searchsorted(own.row, offer.row), duals.reduced(offer)
-            problem = Subproblem(size, row, offer.columns, value, table.room(fixed), duals.penalty)
+            problem = Subproblem(len(own.row), row, offer.columns, value, room, duals.penalty)
             excess = problem.total(np.searchsorted(offer.number, own.number))
-            gap = excess + float(np.median(value)) * size
+
+            def gap(excess: float = excess, reach: float = value.max() * size) -> float:
+                return excess + min(reach, float(self._sought() - total))
+
             with suppress(TooHard):
-                for found in near.solutions(problem, partial(float, gap), settings.WORK_A_TURN):
+                for found in islice(
+                    near.solutions(problem, gap, settings.WORK_A_TURN), 4 * self._k
+                ):
                     self._add(fixed.plus(offer.only(found)))
-                    if len(self.best) == self._k:
-                        return
+
+    def _parts(self) -> Iterator[Flags]:
+        """Yield a few rows at a time: those in the way of a cheap tuple, and of their own."""
+        table, duals, chosen = self._near.table, self._near.duals, self._near.state.chosen
+        core = duals.core(settings.CORE_DEPTH)
+        core = core.only(np.argsort(duals.reduced(core), kind="stable"))
+        core = core.only(~np.isin(core.number, chosen.number))
+        user = np.full(table.columns, -1)
+        user[chosen.columns], user[0] = chosen.row[:, None], -1
+        involved = np.column_stack([core.row, user[core.columns]])
+        for first in involved:
+            rows = dict.fromkeys(first.tolist())
+            for more in involved[np.isin(involved, first[first >= 0]).any(axis=1)]:
+                if len(rows) <= settings.NEIGHBOUR_ROWS:
+                    rows |= dict.fromkeys(more.tolist())
+            yield np.isin(np.arange(table.rows), list(rows))

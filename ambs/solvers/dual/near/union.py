@@ -18,8 +18,8 @@ from ambs.solvers.dual.exact.proof import whole_problem
 from ambs.solvers.dual.graphs import distinct
 from ambs.solvers.dual.near import Near, TooHard
 
-_FAIR_SHARE = 0.5
-"""HiGHS may stop at a solution that settles this share of what the best one would."""
+_QUICK = {"node_limit": 1, "mip_rel_gap": 0.5}
+"""A look for a solution that settles many tuples need not find the best."""
 
 
 class Union:
@@ -95,23 +95,30 @@ class Union:
                 self.is_doubted[at] = False
 
     def _by_highs(self) -> None:
-        """Ask for a solution that settles as many tuples as it can, until there is none."""
+        """Ask for the best solution that settles some tuple, until it is not good enough.
+
+        While there are such solutions, a quick look for one that settles many saves rounds.
+        """
         near, programme = self._near, Programme(self._problem, self._gap)
-        lines = [Line(programme.weights / max(self._gap, 1e-290), -np.inf, 1)]
+        budget = near.crew.budget
+        borderline: list[Line] = []
+        within = Line(programme.weights / max(self._gap, 1e-290), -np.inf, 1)
         for flags, sign in ((self.is_open, -1), (self.is_doubted, 1)):
+            is_rich = False
             while flags.any():
                 near.crew.poll()
                 marks, count = programme.marking(np.flatnonzero(flags)), int(flags.sum())
                 news = Line(marks, 1, np.inf) if sign < 0 else Line(marks, -np.inf, count - 1)
-                chosen, _, is_final = programme.minimise(
-                    sign * marks,
-                    near.crew.budget,
-                    [*lines, news],
-                    mip_rel_gap=_FAIR_SHARE * (sign < 0),
-                )
-                if chosen is None and not is_final:
-                    return
-                if chosen is None:
+                if is_rich:
+                    chosen = programme.minimise(
+                        sign * marks, budget, [within, news], **_QUICK
+                    ).chosen
+                    is_rich = chosen is not None and self._accept(chosen)
+                    continue
+                found = programme.minimise(programme.weights, budget, [news, *borderline])
+                if found.bound > self._gap:
                     flags[:] = False
-                elif not self._accept(chosen):
-                    lines.append(programme.without(chosen))
+                elif found.chosen is None:
+                    return
+                elif not (is_rich := self._accept(found.chosen)):
+                    borderline.append(programme.without(found.chosen))
