@@ -12,6 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 EXAMPLES = int(os.environ.get("AMBS_EXAMPLES", 224))
 METHODS = [
+    "dual",
     "milp",
     pytest.param("cpsat", marks=pytest.mark.skipif(not find_spec("ortools"), reason="needs peers")),
 ]

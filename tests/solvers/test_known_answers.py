@@ -11,7 +11,7 @@ import ambs
 from ambs import Problem
 
 SHAPES = Path(__file__).with_name("shapes")
-METHODS = ["milp"]
+METHODS = ["dual", "milp"]
 
 pytestmark = pytest.mark.parametrize("method", METHODS)
 
