@@ -103,6 +103,13 @@ def test_a_set_without_items_does_not_stop_the_others():
     assert (result.cost, result.matches) == (5, [(0, 1, None)])
 
 
+@pytest.mark.parametrize(("first", "capacity"), [([[5]], {"a": 0}), (np.empty((0, 1)), None)])
+def test_an_unusable_item_is_in_no_tuple_even_with_a_set_that_shares_no_table(first, capacity):
+    problem = Problem.from_pairwise({("a", "b"): first, ("b", "c"): [[3]]})
+    tuples, _ = normalise(Objective(problem, min_size=2, capacity=capacity)).listed()
+    assert tuples.tolist() == [[-1, 0, 0]]
+
+
 def test_tables_are_copied_once_and_never_expanded():
     given = np.random.default_rng(0).random((3, 700, 700))
     given[given > 0.9] = np.inf

@@ -23,6 +23,7 @@ from ambs.problem.sources.base import (
     in_order,
     is_finite,
 )
+from ambs.problem.sources.expansion import Expansion, too_many
 from ambs.problem.sources.tables import Table
 
 _FEW = 12
@@ -93,7 +94,7 @@ class Pairs(Source):
                 (closed[s], closed[t]) if closed else None,
                 False,
             )
-            for (s, t), table in self.tables.items()
+            for (s, t), table in sorted(self._with_links(closed).items())
         }
         return Pairs(copies, self.min_size)
 
@@ -101,27 +102,8 @@ class Pairs(Source):
         room = size_limit() // (len(shape) + 1)
         full = math.comb(shape[0], len(shape)) if self.one_set else math.prod(shape)
         if full > room and self.is_complete(shape):
-            raise _too_many(room)
-        found: list[Ints] = [np.empty((0, len(shape)), np.int32)]
-        partial: list[tuple[tuple[int, ...], Ints]] = [((), np.empty((1, 0), np.int32))]
-        held = 0
-        while partial:
-            filled, members = partial.pop()
-            if len(filled) >= self.min_size:
-                found.append(np.full((len(members), len(shape)), MISSING, np.int32))
-                found[-1][:, filled] = members
-                held += len(members)
-            last = len(shape) - max(1, self.min_size - len(filled))
-            slots = range(filled[-1] + 1 if filled else 0, last + 1)
-            for slot in slots[:1] if self.one_set else slots:
-                longer = []
-                for block in self._extended(filled, members, slot, shape[slot]):
-                    longer.append(block)
-                    if held + sum(map(len, longer)) > room:
-                        raise _too_many(room)
-                if any(map(len, longer)):
-                    partial.append(((*filled, slot), np.concatenate(longer)))
-        tuples = np.concatenate(found)
+            raise too_many(room)
+        tuples = Expansion(self.tables, self._keys, self.min_size, self.one_set).tuples(shape, room)
         return in_order(tuples, self.costs_of(tuples))
 
     def dense_tables(self, shape: Shape) -> dict[tuple[int, int], Array]:
@@ -182,6 +164,23 @@ class Pairs(Source):
         """Leave out what is cached, which goes by the identity of the tables."""
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
 
+    def _with_links(self, closed: Sequence[Flags] | None) -> dict[tuple[int, int], Table]:
+        """The tables, and zeros where a short tuple could hold an unusable item in no table."""
+        if not self.has_missing or len(self.tables) == math.comb(self.slots, 2):
+            return self.tables
+        sizes = {
+            slot: size
+            for pair, table in self.tables.items()
+            for slot, size in zip(pair, table.shape, strict=True)
+        }
+        shut = {slot for slot, size in sizes.items() if not size or (closed and closed[slot].any())}
+        zeros = {
+            (s, t): np.broadcast_to(0.0, (sizes[s], sizes[t]))
+            for s, t in itertools.combinations(range(self.slots), 2)
+            if s in shut or t in shut
+        }
+        return zeros | self.tables
+
     def _plain_costs(self, tuples: list[list[int]]) -> list[float] | None:
         """The costs of a few tuples, or None if anything is amiss."""
         totals = []
@@ -228,38 +227,6 @@ class Pairs(Source):
                 total += np.expand_dims(part, others)
         return total
 
-    def _extended(
-        self, filled: tuple[int, ...], members: Ints, slot: int, size: int
-    ) -> Iterator[Ints]:
-        """Yield, in blocks, every allowed way to add a member in `slot` to partial tuples."""
-        links = [
-            (column, self.tables[s, slot])
-            for column, s in enumerate(filled)
-            if (s, slot) in self.tables
-        ]
-        if links:
-            column, table = min(links, key=lambda link: tables.values(link[1]).size)
-            blocks = tables.partners(table, members[:, column])
-        else:
-            blocks = tables.partners(np.zeros((1, size)), np.zeros(len(members), int))
-        for at, new in blocks:
-            if self.one_set and filled:
-                ascends = new > members[at, -1]
-                at, new = at[ascends], new[ascends]
-            for column, table in links:
-                flat = self._keys[id(table)]
-                costs, stored = tables.look_up(table, flat, members[at, column], new)
-                allowed = stored & tables.is_allowed(costs)
-                at, new = at[allowed], new[allowed]
-            yield np.column_stack([members[at], new.astype(np.int32)])
-
 
 def _overflowed(*_: object) -> None:
     raise overflow()
-
-
-def _too_many(room: int) -> InputError:
-    return InputError(
-        f"the pair tables allow more than {room:,} tuples, too many to list; use the dual solver, "
-        "or set the environment variable AMBS_MAX_TRIPLES to raise the size limit"
-    )
