@@ -42,7 +42,7 @@ def progress(result: Result, ax: "Axes | None" = None, **line: Any) -> "Axes":
     if result.bound is not None:
         look |= {"color": drawn.get_color(), "marker": "", "linestyle": "--"}
         ax.step(seconds, bounds, label=f"{name}: bound", **look)
-    ax.update_datalim([(result.wall_seconds / 100, result.cost)])  # Two decades have plain ticks.
+    ax.update_datalim([(result.wall_seconds / 10, result.cost)])  # Less has crowded ticks.
     ax.set(xscale="log", xlabel="seconds", ylabel="total cost")
     _legend(ax, ax.get_lines())
     return ax
