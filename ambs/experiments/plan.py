@@ -119,7 +119,7 @@ class Plan:
             is_sampled = variant.method in ("ambs", "amgo") and not part.objective.get("maximize")
             if part.measure_muscle and not is_sampled:
                 raise InputError("measure_muscle needs the ambs or amgo method, minimising")
-            code = solver_digest(variant.method, *(muscles.METHODS if part.measure_muscle else ()))
+            code = solver_digest(variant.method, *(muscles.MODULES if part.measure_muscle else ()))
             keys = [key for key in part.grid if key in variant.parameters]
             for values in itertools.product(*(part.grid[key] for key in keys)):
                 point = dict(zip(keys, values, strict=True))

@@ -13,8 +13,8 @@ _FOLLOWED = ("ambs.solvers.", "ambs.kernels.", *_CORE)
 
 
 @functools.cache
-def solver_digest(*methods: str) -> str:
-    """A hash of some methods, of the solver and kernel modules they import, and of the core."""
-    modules = (*_CORE, *(f"ambs.solvers.{method}" for method in methods))
+def solver_digest(method: str, *others: str) -> str:
+    """A hash of a method, the core and any other modules, with the solver code that they import."""
+    modules = (*_CORE, f"ambs.solvers.{method}", *others)
     starts = filter(None, map(file_of, modules))
     return digest({file for start in starts for file in files_behind(start, _FOLLOWED)})

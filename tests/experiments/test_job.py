@@ -41,12 +41,24 @@ def test_an_instance_that_changes_after_planning_is_refused(planned):
         rows_of(plan)
 
 
-def test_the_muscles_optimum_agrees_with_enumeration(planned):
+def test_what_a_muscle_holds_agrees_with_enumeration(planned):
     keys = {"grid": {"samples": 2}, "seeds": 4, "measure_muscle": True}
-    costs = ambs.load("uniform_n5_s3").costs
+    costs = ambs.load("uniform_n5_s4_0to9").costs
     orders = np.array(list(itertools.permutations(range(5))))
-    for row in rows_of(planned(instances="uniform_n5_s3", solvers="ambs", **keys)):
+    totals = costs[np.arange(5), orders[:, None], orders].sum(axis=-1)
+    optimal = [
+        set(zip(range(5), *orders[at], strict=True)) for at in np.argwhere(totals == totals.min())
+    ]
+    union, backbone = set.union(*optimal), set.intersection(*optimal)
+    assert union > backbone > set()
+    for row in rows_of(planned(instances="uniform_n5_s4_0to9", solvers="ambs", **keys)):
         muscle = approximate_muscle(costs, 2, row["seed"])
         totals = np.where(muscle, costs, np.inf)[np.arange(5), orders[:, None], orders].sum(axis=-1)
         assert row["muscle_optimum"] == totals.min()
         assert row["counts"]["muscle_size"] == muscle.sum()
+        assert row["true_muscle"] == {
+            "triples": len(union),
+            "triples_held": sum(muscle[triple] for triple in union),
+            "backbone": len(backbone),
+            "backbone_held": sum(muscle[triple] for triple in backbone),
+        }

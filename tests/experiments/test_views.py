@@ -106,6 +106,8 @@ def test_ablations_are_measured_against_the_optimum_and_the_baseline(executed):
     runs = runs_of(plan)
     one, many = ablations.muscle(runs).data.to_dict("records")
     assert (one["triples"], one["percent_holding"], many["percent_holding"]) == (12, 0, 100)
+    for share in ("percent_of_true_muscle", "percent_of_backbone"):
+        assert one[share] < 50 < many[share]
     means = frames.study(runs, "search").groupby("label", sort=False)["cost"].mean()
     data = ablations.search(runs).data
     assert list(data["change"]) == ["baseline", "width=1"]
