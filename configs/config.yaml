@@ -30,6 +30,11 @@ threads: 1 # for the solvers that can use several
 format: text # what is printed: text, json or csv
 output: null # also -o: a .csv, .xlsx or .json file for the answer
 
+# What else is as good as the best solution, or nearly
+k_best: null # list this many solutions, best first
+muscle: false # list the tuples that are in some best solution, and mark those in all
+within: null # the muscle of all the solutions that are at most this far from the best
+
 # How to read a file, where its content leaves that open
 file_format: null # the layout, as the error that asks for it names it
 encoding: null # such as cp1251

@@ -3,13 +3,16 @@
 import dataclasses
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ambs._version import __version__
 from ambs.cli.terminal import number
 from ambs.instances import Instance
 from ambs.instances.instance import known_optimum
 from ambs.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 
@@ -28,6 +31,10 @@ _RESULT_FIELDS = (
     *("wall_seconds", "phases", "counts", "matches", "unmatched", "history", "tuples"),
     *("tuple_costs", "triples", "triple_costs"),
 )
+_RANK_FIELDS = (
+    *("rank_proved", "status", "count_proved", "cost", "bound", "matches", "unmatched", "tuples"),
+    "tuple_costs",
+)
 
 
 @dataclass(frozen=True)
@@ -40,32 +47,118 @@ class Table:
 
 @dataclass(frozen=True)
 class Answer:
-    """Facts for people, tables by name with the main one first, and the fields of the JSON."""
+    """Facts for people, tables by name with the main one first, and the fields of the JSON.
+
+    An `overview` is printed even for an instance whose main table is not.
+    """
 
     facts: list[Fact]
     tables: dict[str, Table]
     fields: dict[str, Any]
-    interrupted: bool
+    overview: Table | None = None
 
     @property
     def table(self) -> Table:
-        """The main table: the one that is printed, and that a CSV holds."""
+        """The main table: the one that a CSV holds."""
         return next(iter(self.tables.values()))
 
 
 def of_result(instance: Instance, result: Result) -> Answer:
     """One solution."""
-    left_out = zip(result.sets, result.unmatched, strict=True)
-    unmatched = [(name, label) for name, labels in left_out for label in labels]
     return Answer(
         [*_problem_facts(instance), *_result_facts(instance, result)],
         {
             "matches": Table((*result.axes, "cost"), _rows(result)),
-            "unmatched": Table(("set", "item"), unmatched),
+            "unmatched": Table(("set", "item"), _unmatched(result)),
         },
         _problem_fields(instance) | _result_fields(instance, result),
-        result.status == "interrupted",
     )
+
+
+def of_ranking(instance: Instance, results: list[Result], k: int, is_cut_short: bool) -> Answer:
+    """The `k` best solutions, or fewer. Beside them are the facts and fields of the first."""
+    first = of_result(instance, results[0])
+    ranked, best = list(enumerate(results, start=1)), set(results[0].matches)
+    ranks = Table(("rank", "total", "proved", "new matches"), [])
+    matches = Table((*ranks.header[:3], *first.table.header), [])
+    for rank, result in ranked:
+        start = (rank, result.cost, result.rank_proved)
+        ranks.rows.append((*start, len(set(result.matches) - best)))
+        # A solution that matches nothing still needs a row.
+        rows = _rows(result) or [(None,) * len(first.table.header)]
+        matches.rows.extend((*start, *row) for row in rows)
+    unmatched = [(rank, *row) for rank, result in ranked for row in _unmatched(result)]
+    proved = sum(bool(result.rank_proved) for result in results)
+    fact = f"{len(results):,} of {k:,} found, {proved:,} proved"
+    if is_cut_short:
+        fact += "; INCOMPLETE: the search stopped, and there may be more"
+        ranks, matches = (
+            _lacking(each, f"ranks after {len(results)}") for each in (ranks, matches)
+        )
+    elif len(results) < k:
+        fact += "; there are no more"
+    solutions = [
+        {"rank": rank} | {name: getattr(result, name) for name in _RANK_FIELDS}
+        for rank, result in ranked
+    ]
+    is_complete = proved == len(results) and not is_cut_short
+    return Answer(
+        [*first.facts, ("ranks", fact)],
+        {
+            "matches": matches,
+            "ranks": ranks,
+            "unmatched": Table(("rank", "set", "item"), unmatched),
+        },
+        first.fields | {"k_best": k, "complete": is_complete, "solutions": solutions},
+        overview=ranks,
+    )
+
+
+def of_muscle(instance: Instance, frame: "pd.DataFrame", run: dict[str, Any]) -> Answer:
+    """The frame from `muscle`. `run` has the fields that say what was asked."""
+    columns = [column.tolist() for _, column in frame.items()]
+    table = Table(tuple(frame.columns), list(zip(*columns, strict=True)))
+    width = len(instance.axes)
+    rows = [
+        {"match": row[:width], "cost": row[width], "backbone": row[width + 1]}
+        | {"undecided": "".join(row[width + 2 :]) or None}
+        for row in table.rows
+    ]
+    is_complete, is_listed = bool(frame.attrs["complete"]), bool(frame.attrs["listed"])
+    doubts = [row["undecided"] for row in rows]
+    status = "complete (proved)"
+    if not is_complete:
+        status = f"INCOMPLETE: {len(rows) - doubts.count(None):,} rows are undecided"
+        status += ", and so are all the tuples that have no row" * (not is_listed)
+    if not is_listed:
+        table = _lacking(table, "all other tuples")
+    some, within = "" if is_complete else "at least ", number(run["within"])
+    best = "largest" if run["maximize"] else "least"
+    used = f"{some}{len(rows) - doubts.count('muscle'):,} tuples"
+    facts = [
+        ("muscle", f"{used} are in some solution within {within} of the {best} total"),
+        ("backbone", f"{some}{frame['backbone'].sum():,} of them are in all those solutions"),
+        ("status", status),
+    ]
+    fields = {"complete": is_complete, "listed": is_listed, "muscle": rows}
+    return Answer(
+        [*_problem_facts(instance), *facts],
+        {"muscle": table},
+        _problem_fields(instance) | run | fields,
+        overview=table,
+    )
+
+
+def _lacking(table: Table, what: str) -> Table:
+    """End a table with a row that says what it lacks, because a CSV has no other place for that."""
+    if table.header[-1] != "undecided":
+        table = Table((*table.header, "undecided"), [(*row, "") for row in table.rows])
+    return Table(table.header, [*table.rows, (*[None] * (len(table.header) - 1), what)])
+
+
+def _unmatched(result: Result) -> list[tuple[Any, ...]]:
+    left_out = zip(result.sets, result.unmatched, strict=True)
+    return [(name, label) for name, labels in left_out for label in labels]
 
 
 def _rows(result: Result) -> list[tuple[Any, ...]]:

@@ -13,6 +13,8 @@ from omegaconf import DictConfig, OmegaConf
 
 import ambs
 from ambs import solvers
+from ambs.api import GOAL, objective_of
+from ambs.checks import check_flag, check_integer, check_number
 from ambs.cli import amounts, answer, formats, interrupts, keys, output, terminal
 from ambs.cli.answer import Answer
 from ambs.errors import InputError, NoSolutionError, unknown
@@ -22,6 +24,7 @@ from ambs.instances.files.options import Options
 _READING = tuple(field.name for field in dataclasses.fields(Options))
 _SOLVING = ("seed", "time_limit", "maximize", "match", "min_size")
 _FORMATS = ("text", "json", "csv")
+_MUSCLE_COLUMNS = ("cost", "backbone", "undecided")
 
 
 class Command:
@@ -42,16 +45,16 @@ class Command:
 
         with terminal.compile_notice():
             solvers.warm_up(method)
-            with interrupts.raising():
-                found = _solved(instance, method, parameters)
+            with interrupts.raising() as was_pressed:
+                found = _solved(instance, method, parameters, settings)
                 self._explain_example(settings["instance"])
                 try:
                     if path is not None:
                         output.write(path, found)
                 finally:
                     print(self._shown(found, settings["format"], instance), end="", flush=True)
-        if found.interrupted and self._is_sweep:
-            raise KeyboardInterrupt
+                if self._is_sweep and was_pressed():
+                    raise KeyboardInterrupt
 
     def _loaded(self, settings: dict[str, Any]) -> Instance:
         source = self._standard_input() if settings["instance"] == "-" else settings["instance"]
@@ -106,15 +109,42 @@ class Command:
         return formats.as_lines(found, with_table=is_users) + "\n" * self._is_sweep
 
 
-def _solved(instance: Instance, method: str, arguments: dict[str, Any]) -> Answer:
+def _solved(
+    instance: Instance, method: str, arguments: dict[str, Any], settings: dict[str, Any]
+) -> Answer:
     try:
         with terminal.progress_line(method) as progress:
-            result = ambs.solve(instance, method, progress=progress, **arguments)
+            arguments = arguments | {"method": method, "progress": progress}
+            if settings["k_best"] is not None:
+                return _ranking(instance, settings["k_best"], arguments)
+            if settings["muscle"]:
+                return _muscle(instance, settings["within"] or 0, arguments)
+            return answer.of_result(instance, ambs.solve(instance, **arguments))
     except NoSolutionError as error:
         if "interrupted" in str(error):
             raise KeyboardInterrupt from None
         raise
-    return answer.of_result(instance, result)
+
+
+def _ranking(instance: Instance, k: int, arguments: dict[str, Any]) -> Answer:
+    # Only its warning tells a list that was cut short from one that holds every solution.
+    sign = "there may be more"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", f".*{sign}")
+        results = ambs.k_best(instance, k, **arguments)
+    for each in caught:
+        terminal.say(f"warning: {each.message}")
+    is_cut_short = any(sign in str(each.message) for each in caught)
+    return answer.of_ranking(instance, results, k, is_cut_short)
+
+
+def _muscle(instance: Instance, within: float, arguments: dict[str, Any]) -> Answer:
+    for name in set(instance.axes).intersection(_MUSCLE_COLUMNS):
+        raise InputError(f"the muscle has its own column {name!r}; give that set another name")
+    objective = objective_of(instance, **{key: arguments[key] for key in GOAL})
+    run = {"solver": arguments["method"], "seed": arguments["seed"], "within": within}
+    run |= {key: getattr(objective, key) for key in sorted(GOAL)}
+    return answer.of_muscle(instance, ambs.muscle(instance, within, **arguments), run)
 
 
 def _checked(settings: Any) -> dict[str, Any]:
@@ -126,6 +156,14 @@ def _checked(settings: Any) -> dict[str, Any]:
     settings = keys.general() | settings
     if settings["format"] not in _FORMATS:
         raise unknown("format", settings["format"], _FORMATS)
+    check_flag("muscle", settings["muscle"])
+    if settings["within"] is not None:
+        check_number("within", settings["within"], least=0)
+        settings["muscle"] = True
+    if settings["k_best"] is not None:
+        check_integer("k_best", settings["k_best"], least=1)
+        if settings["muscle"]:
+            raise InputError("k_best cannot be used together with muscle or within; run each alone")
     return dict(settings)
 
 

@@ -14,9 +14,11 @@ _MOST_ROWS = 20
 
 
 def as_lines(answer: Answer, with_table: bool) -> str:
-    """The facts of the run, and the first rows of its table."""
+    """The facts of the run, and the first rows of its tables."""
     lines = [f"{name:<10}{value}" for name, value in answer.facts]
-    if with_table and answer.table.rows:
+    if answer.overview is not None and answer.overview.rows:
+        lines += ["", *_aligned(answer.overview)]
+    if with_table and answer.table.rows and answer.table is not answer.overview:
         lines += ["", *_aligned(answer.table)]
     return "".join(f"{printable(line)}\n" for line in lines)
 

@@ -6,10 +6,11 @@ and ignored, or turned into another error.
 
 import os
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NoReturn
 
 from ambs.cli.terminal import say
@@ -27,9 +28,26 @@ def leaving_at_once() -> Iterator[ExitStack]:
         yield _cleanup
 
 
-def raising() -> AbstractContextManager[None]:
-    """Bring back Python's own handler, which `solve` turns into a request to stop."""
-    return _replacing(_leave, signal.default_int_handler)
+@contextmanager
+def raising() -> Iterator[Callable[[], bool]]:
+    """Bring back Python's own handler, which `solve` turns into a request to stop.
+
+    Yields a test of whether Ctrl-C has come. An answer need not show it: it may be proved even so.
+    """
+    reader, writer = socket.socketpair()
+    with reader, writer, ExitStack() as stack:
+        reader.setblocking(False)
+        writer.setblocking(False)
+        with suppress(ValueError):  # Only the main thread gets signals.
+            stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(writer.fileno()))
+
+        def was_pressed() -> bool:
+            with suppress(BlockingIOError):
+                return signal.SIGINT in reader.recv(1024, socket.MSG_PEEK)
+            return False
+
+        with _replacing(_leave, signal.default_int_handler):
+            yield was_pressed
 
 
 def caused(error: BaseException | None) -> bool:

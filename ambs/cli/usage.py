@@ -11,6 +11,7 @@ Pick the best set of matches, each with one item from each of several sets.
   ambs "./my costs.csv" --maximize --time-limit 10 -o answer.xlsx
   cat costs.csv | ambs - --format json
   ambs units.csv --group arm --on age,income --max-distance 0.5 --match most
+  ambs costs.csv --k-best 10 -o runners-up.csv
   ambs instance=bs_26_1 solver=ambs solver.width=400
   ambs -m instance=bs_26_1,bs_26_2 seed=0,1,2
 
