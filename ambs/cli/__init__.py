@@ -8,12 +8,13 @@ import os
 import sys
 import warnings
 
-from ambs.cli import interrupts
+from ambs.cli import interrupts, shutdown
 from ambs.cli.terminal import say
 
 
 def main(config_name: str = "command") -> None:
     """Run the command in ``sys.argv``, starting from a file in ``configs``."""
+    note_status = shutdown.guard()
     with interrupts.leaving_at_once() as cleanup:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
@@ -25,6 +26,7 @@ def main(config_name: str = "command") -> None:
             status = app.run(sys.argv[1:], config_name, cleanup)
         except (Exception, KeyboardInterrupt) as error:
             status = _report(error)
+    note_status(status)
     if status:
         sys.exit(status)
 

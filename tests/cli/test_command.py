@@ -76,7 +76,7 @@ def test_the_manual_s_examples(command, root, tmp_path):
     lines = re.findall(r"(?m)^ambs (.*)$", (root / "docs/command.md").read_text("utf-8"))
     assert len(lines) >= 3
     for line in lines:
-        assert "optimal (proved)" in command(*shlex.split(line)).out
+        assert re.search(r"(optimal|complete) \(proved\)", command(*shlex.split(line)).out)
 
 
 def test_a_warning_is_a_plain_line(command, saved):

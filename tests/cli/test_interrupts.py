@@ -25,6 +25,25 @@ sys.argv[1:] = ["-m", "bs_4_1"]
 main()
 """
 
+INTERRUPT_HIGHS = """
+import os, signal, sys, threading
+from ambs.cli import main
+from ambs.solvers._peers import highs
+
+class Witness:
+    def __del__(self, write=os.write):
+        write(2, b"Python shuts down")
+
+def endless(**_):
+    os.kill(os.getpid(), signal.SIGINT)
+    threading.Event().wait()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+highs.milp, sys.witness = endless, Witness()
+sys.argv[1:] = ["bs_4_1", "solver=milp", "format=json", *sys.argv[1:]]
+main()
+"""
+
 
 @pytest.mark.parametrize("module", ["numpy", "hydra", "numba"])
 def test_an_early_ctrl_c_is_one_word_and_leaves_nothing(module, tmp_path):
@@ -33,6 +52,14 @@ def test_an_early_ctrl_c_is_one_word_and_leaves_nothing(module, tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert (done.returncode, done.stdout, done.stderr) == (130, "", "interrupted\n")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("flags", "code", "err"), [([], 0, ""), (["-m"], 130, "interrupted\n")])
+def test_python_does_not_shut_down_under_highs_which_would_abort(flags, code, err):
+    command = [sys.executable, "-c", INTERRUPT_HIGHS, *flags]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (code, err)
+    assert json.loads(done.stdout)["status"] == "interrupted"
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best():
