@@ -79,11 +79,11 @@ def of_ranking(instance: Instance, results: list[Result], k: int, is_cut_short: 
     """The `k` best solutions, or fewer. Beside them are the facts and fields of the first."""
     first = of_result(instance, results[0])
     ranked, best = list(enumerate(results, start=1)), set(results[0].matches)
-    ranks = Table(("rank", "total", "proved", "new matches"), [])
+    ranks = Table(("rank", "total", "proved", "matches", "new"), [])
     matches = Table((*ranks.header[:3], *first.table.header), [])
     for rank, result in ranked:
         start = (rank, result.cost, result.rank_proved)
-        ranks.rows.append((*start, len(set(result.matches) - best)))
+        ranks.rows.append((*start, len(result.tuples), len(set(result.matches) - best)))
         # A solution that matches nothing still needs a row.
         rows = _rows(result) or [(None,) * len(first.table.header)]
         matches.rows.extend((*start, *row) for row in rows)

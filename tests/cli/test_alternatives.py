@@ -43,7 +43,7 @@ def test_the_k_best_in_every_format(run, solved):
     assert rows[0] == ["rank", "total", "proved", "who", "van", "day", "cost"]
     assert (len(rows), rows[-1]) == (7, ["2", "4", "True", "'=c", "z", "w", "1"])
     assert sheets["matches"][4] == (2, 4, True, "007", "y", "v", 1)
-    assert sheets["ranks"][1:] == [(1, 3, True, 0), (2, 4, True, 2)]
+    assert sheets["ranks"][1:] == [(1, 3, True, 3, 0), (2, 4, True, 3, 2)]
     assert sheets["unmatched"][1:] == [(1, "day", "t"), (2, "day", "t")]
     assert (answer["complete"], answer["solutions"][1]["matches"][0]) == (True, ["007", "y", "v"])
     alone = solved("list.csv")
