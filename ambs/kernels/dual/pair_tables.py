@@ -77,21 +77,26 @@ def add_across(tables: Tables, left: Ints, right: Ints, cost: Floats, line: Floa
     """
     slots, count = right.shape
     for t in range(slots):
-        others, is_used = right[t], False
+        others, is_used, is_in_order = right[t], False, True
         for b in range(count):
             is_used |= others[b] >= 0
-        for s in range(slots * is_used):
-            table = tables.table[s, t]
-            costs, step = floats_at(table.costs), table.column_step
-            starts, indices = ints_at(table.starts), ints_at(table.indices)
-            for a in range(len(left) * (table.form != NO_TABLE)):
-                u, out = left[a, s], cost[a]
-                if u >= 0 and table.form == DENSE:
-                    origin = u * table.row_step
+            is_in_order &= others[b] == b
+        for a in range(len(left) * is_used):
+            out = cost[a]
+            for s in range(slots):
+                table, u = tables.table[s, t], left[a, s]
+                if u < 0 or table.form == NO_TABLE:
+                    continue
+                costs, origin, step = floats_at(table.costs), u * table.row_step, table.column_step
+                if table.form == DENSE and is_in_order and step == 1:  # this loop vectorises
+                    for b in range(count):
+                        out[np.uintp(b)] += costs[origin + b]
+                elif table.form == DENSE:
                     for b in range(count):
                         if others[b] >= 0:
                             out[b] += costs[origin + others[b] * step]
-                elif u >= 0:
+                else:
+                    starts, indices = ints_at(table.starts), ints_at(table.indices)
                     for e in range(starts[u], starts[u + 1]):
                         line[indices[e]] = costs[e]
                     for b in range(count):

@@ -64,13 +64,14 @@ def find_prices(state: State) -> Strategy:
 
 
 def _deal(state: State, schedule: Schedule) -> Strategy:
-    """With more than three sets, prices are slow to pay, so dealing goes on for a while."""
+    """Get a solution and a bound from two-way assignments, and go on dealing for a while."""
     dealer, work = Dealer(state), 0.0
     for turn in schedule.alone("dealing", dealer.begin()):
         work += turn
         yield turn
     state.polish = None if "dealing" in settings.LEFT_OUT else dealer.polish
-    lead = settings.DEALING_LEAD * work * (state.table.width > 2)
+    lead = settings.DEALING_LEAD * work
+    lead = min(lead, settings.MOST_LEAD_OF_THREE) if state.table.width == 2 else lead
     yield from schedule.add("dealing", dealer.run(), lead)
 
 

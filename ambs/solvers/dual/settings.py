@@ -31,6 +31,7 @@ MOST_BREADTH = 1_000  # the simplex method is quick on items that link only this
 # Searches of pair tables.
 PRICING_SHARE = 0.25  # of the time limit, that one search from every item may take at worst
 SEARCH_QUOTAS = 1e5, 2e8  # for one item: enough for a few dives, and short enough for Ctrl-C
+MOST_TURNED = 2e7  # entries of dense tables that are also held transposed, for speed: 160 MB
 MOST_GIVEN_UP = 0.05  # prices cannot guide if more of the rows' searches give up
 DIVES = 4  # a greedy choice is worth about this many descents
 
@@ -118,9 +119,10 @@ FEW_LEFT = 0.04  # items still out, for each row, at which a polish does better 
 ROUGH = 10  # spreads a row: a larger gap comes from items left out, and not from costs
 COVER_BIDS = 30  # steps in which an item reaches its limit, when only places count
 MOST_DEALT_ENTRIES = 2_000_000  # a dense matrix this small is allowed even for sparse tables
-DEALING_LEAD = 4  # times the first descent
-REGROUPED_SHARE, REBUILT_SHARE = 0.4, 0.3  # of the shakes; the rest blur the costs
-BLUR_POWERS = -1, 3  # of 2, times the usual cost: from a few changes to a fresh start
+DEALING_LEAD = 4  # times the first descent, since prices take longer to pay
+MOST_LEAD_OF_THREE = 1e8  # but for three sets they pay after about this much
+BLURRED_SWEEPS = 6  # several short shakes gain more than one long one
+BLUR_POWERS = -1, 2  # of 2, times the usual cost: from a few changes to a fresh start
 
 # Shares of the work. The leader has 1.
 HEAD_START = 1e7  # the proof runs alone this long, which is all that most small problems need

@@ -21,9 +21,10 @@ class Side(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """Each left tuple's right one, with duals that no cost of joining is below."""
+    """Each left tuple's right one; the costs of joining; and duals that no cost is below."""
 
     right: Ints
+    costs: Floats
     left_duals: Floats
     right_duals: Floats
 
@@ -49,7 +50,7 @@ def assign(
     # Where some right tuples must stay alone, it matters which.
     is_choosy = rows < size and right.stay.max() < np.inf
     shift = right.stay - right.stay.min() if is_choosy else np.zeros(size)
-    work = size * (2 + 2 * int(left_size.max()) * int(right_size.max()))
+    work = size * (2 + int(left_size.max()) * int(right_size.max()) ** 2 / 2)
     stride = int(settings.WORK_A_CALL / work) + 1
     for first in range(0, rows, stride):
         block = slice(first, first + stride)
@@ -79,4 +80,6 @@ def assign(
         stride = int(settings.WORK_A_CALL * (last - first) / (scans * size + 1)) + 1
         first = last
         yield scans * (size / 2 + 20) + settings.WORK_A_PYTHON_STEP
-    return Assignment(lap.column_of[:rows], lap.row_duals[:rows], lap.column_duals[:size] + shift)
+    return Assignment(
+        lap.column_of[:rows], lap.costs, lap.row_duals[:rows], lap.column_duals[:size] + shift
+    )

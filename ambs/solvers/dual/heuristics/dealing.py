@@ -1,6 +1,6 @@
 """For pair tables: build and improve solutions by two-way assignments, and bound by them.
 
-To *deal* some slots is to take their members out of every tuple, and give them back in the best
+To *deal* a slot is to take its members out of every tuple, and give them back in the best
 way. Dealing the slots in one by one builds a solution, and dealing each again improves it. The
 optimum of each table alone gives that table's shares, and so prices and a bound.
 """
@@ -25,6 +25,9 @@ _Step: TypeAlias = Generator[float, None, Ints]
 """Yields its work, and returns tuples as their members (int32)."""
 
 
+_NONE = np.int32(MISSING)
+
+
 def can_deal(table: Table) -> bool:
     """Whether two-way assignments apply, and their dense matrices are in step with the tables."""
     if table.paired is None or table.one_set or table.is_shared:
@@ -41,39 +44,53 @@ class Dealer:
         table, self._paired = state.table, state.table.paired
         self._state, self._tables, self._slots = state, self._paired.tables, len(table.sizes)
         self._price = np.concatenate([table.skip[: table.row_only], table.penalty[1:]])
-        if not all(map(is_full, self._tables.tables.values())) or table.has_missing:
+        is_complete = all(map(is_full, self._tables.tables.values())) and not table.has_missing
+        self._is_plain = is_complete and table.is_tight and not table.may_skip
+        self._least_total = math.inf
+        if not is_complete:
             spread = self._tables.dearest() - self._tables.share.min() * self._slots**2
             self._price[self._price == np.inf] = 2 * table.rows * spread + 1
         self._duals: dict[int, Floats] = {}
 
     def begin(self) -> Strategy:
-        """What a user would do with a LAP solver: build, bound, and deal until nothing improves."""
-        state, slots = self._state, np.arange(self._slots)
-        tuples = yield from self._rebuilt(np.empty((0, self._slots), np.int32), slots[1:])
+        """What a user would do with a LAP solver: build, deal until nothing improves, and bound.
+
+        A few tables are bounded first, since their duals speed up the dealing.
+        """
+        slots, is_few = np.arange(self._slots), self._slots <= 3
+        tuples = self._singles(0)
+        for slot in range(1, self._slots):
+            tuples = yield from self._deal(tuples, slot, filled=slot + 1)
         self._offer(tuples)
-        for s, t in self._tables.pairs():
-            yield from self._share_out(s, t)
-        state.try_prices(self._prices())
-        for slot in range(self._slots):
-            self._duals[slot] = self._tables.share_sums()[self._tables.items(slot)]
-        yield from self._descend(tuples, slots, is_offered=True)
+        yield from self._bound() if is_few else ()
+        if self._state.table.whole and not is_few:  # with ties, a plain descent ends by chance
+            tuples = yield from self._shaken(tuples, slots, 1)
+        yield from self._descend(tuples, slots)
+        yield from () if is_few else self._bound()
 
     def run(self) -> Strategy:
         """Shake the best solution and descend, for ever."""
-        state, count = self._state, self._slots
-        while count > 2:
-            tuples = self._tuples_of(state.solution)
-            slots, kind = state.rng.permutation(count), state.rng.random()
-            shaken = slots[: state.rng.integers(2, count)]
-            if kind < settings.REGROUPED_SHARE and count > 3:
-                tuples = yield from self._deal(tuples, np.isin(np.arange(count), shaken))
-            elif kind < settings.REGROUPED_SHARE + settings.REBUILT_SHARE and count > 3:
-                tuples = yield from self._rebuilt(tuples, shaken)
-            else:
-                blur = self._usual_cost * 2 ** state.rng.uniform(*settings.BLUR_POWERS)
-                for slot in shaken:
-                    tuples = yield from self._deal(tuples, np.arange(count) == slot, blur=blur)
-            self._offer((yield from self._descend(tuples, slots[::-1])))
+        state, power = self._state, 0.0
+        while self._slots > 2:
+            slots = state.rng.permutation(self._slots)
+            tuples = yield from self._shaken(self._tuples_of(state.solution), slots, power)
+            yield from self._descend(tuples, slots)
+            power = state.rng.uniform(*settings.BLUR_POWERS)
+
+    def _shaken(self, tuples: Ints, order: Ints, power: float) -> _Step:
+        """Deal round and round, with costs that are ever less blurred."""
+        blur = self._usual_cost * 2**power
+        for part in np.linspace(1, 0, settings.BLURRED_SWEEPS, endpoint=False):
+            for slot in order:
+                tuples = yield from self._deal(tuples, slot, blur=part * blur)
+        return tuples
+
+    def _bound(self) -> Strategy:
+        for s, t in self._tables.pairs():
+            yield from self._share_out(s, t)
+        self._state.try_prices(self._prices())
+        sums = self._tables.share_sums()
+        self._duals = {slot: sums[self._tables.items(slot)] for slot in range(self._slots)}
 
     def polish(self, solution: Ints) -> _Step:
         """Take a solution to a local optimum."""
@@ -96,18 +113,17 @@ class Dealer:
     def _offer(self, tuples: Ints) -> None:
         merge_in(self._state, self._state.table.solution_of(tuples))
 
-    def _descend(self, tuples: Ints, order: Ints, is_offered: bool = False) -> _Step:
-        """Deal each slot in turn until none improves."""
-        total, settled, turn = self._total(tuples), 0, 0
+    def _descend(self, tuples: Ints, order: Ints) -> _Step:
+        """Deal each slot in turn until none improves, offering the tuples after each round."""
+        settled = 0
         while settled < self._slots:
-            dealt = yield from self._deal(
-                tuples, np.arange(self._slots) == order[turn % len(order)]
-            )
-            after, turn, settled = self._total(dealt), turn + 1, settled + 1
-            if after < total:
-                tuples, total, settled = dealt, after, 1
-                if is_offered:
-                    self._offer(tuples)
+            for slot in order:
+                if settled < self._slots:
+                    before, tuples = tuples, (yield from self._deal(tuples, slot))
+                    settled = settled + 1 if tuples is before else 1
+            if (total := self._total(tuples)) < self._least_total or settled == self._slots:
+                self._least_total = min(total, self._least_total)
+                self._offer(tuples)
         return tuples
 
     def _total(self, tuples: Ints) -> float:
@@ -118,60 +134,65 @@ class Dealer:
     def _prices_of(self, members: Ints) -> Floats:
         return np.where(members == MISSING, 0, self._price[members + self._tables.first])
 
-    def _rebuilt(self, tuples: Ints, slots: Ints) -> _Step:
-        """Empty some slots, and deal them in one by one."""
-        is_in = ~np.isin(np.arange(self._slots), slots)
-        tuples = np.where(is_in, tuples, np.int32(MISSING))
-        for slot in slots:
-            is_in[slot] = True
-            tuples = yield from self._deal(tuples, np.arange(self._slots) == slot, is_in)
-        return tuples
+    def _deal(self, tuples: Ints, slot: int, filled: int = 0, blur: float = 0) -> _Step:
+        """Deal a slot. While a solution is built, only the first `filled` slots count.
 
-    def _deal(
-        self, tuples: Ints, is_dealt: Flags, is_in: Flags | None = None, blur: float = 0
-    ) -> _Step:
-        """Deal some slots. While a solution is built, only those that are `is_in` count."""
-        is_in = np.ones(self._slots, bool) if is_in is None else is_in
-        present, tables = int(is_in.sum()), self._tables
-        size = max(tables.min_size - self._slots + present, 2)
-        weight = (present - 1) / (self._slots - 1)
-        left, right = (
-            self._side(tuples, own, size - int(other.sum()), size, weight)
-            for own, other in ((is_in & ~is_dealt, is_dealt), (is_dealt, is_in & ~is_dealt))
+        Otherwise, and without `blur`, the very same tuples are returned if nothing is saved.
+        """
+        tables, count, slots = self._tables, filled or self._slots, np.arange(self._slots)
+        size, weight = (
+            max(tables.min_size - self._slots + count, 2),
+            (count - 1) / (self._slots - 1),
         )
+        is_kept = (slots < count) & (slots != slot)
+        is_plain = self._is_plain and len(tuples) == tables.size[0]
+        if is_plain:
+            left = Side(np.where(is_kept, tuples, _NONE), np.full(len(tuples), np.inf))
+            right = Side(self._singles(slot), np.zeros(tables.size[slot]))
+        else:
+            left = self._side(tuples, is_kept, size - 1, size, weight)
+            right = self._side(tuples, slots == slot, 1, size, weight)
         is_turned = len(left.members) > len(right.members)
         left, right = (right, left) if is_turned else (left, right)
-        joined = np.empty((0, self._slots), np.int32)
-        is_alone = [np.ones(len(side.members), bool) for side in (left, right)]
-        if len(left.members):
-            slot = int(is_dealt.argmax())
-            is_known = is_dealt.sum() == 1 and present == self._slots and not is_turned
-            guess = self._duals.get(slot) if is_known else None
-            rng = self._state.rng if blur else None
-            found = yield from assign(tables, left, right, size, guess, blur, rng)
-            if is_known and not blur:
-                self._duals[slot] = found.right_duals
-            joined = np.maximum(left.members, right.members[found.right])
-            parts = tables.costs(left.members) + tables.costs(right.members)[found.right]
-            pays = tables.costs(joined) - parts < left.stay + right.stay[found.right]
-            pays &= (joined != MISSING).sum(axis=1) >= size
-            joined, is_alone[0], is_alone[1][found.right] = joined[pays], ~pays, ~pays
-        tuples = np.concatenate([joined, left.members[is_alone[0]], right.members[is_alone[1]]])
-        yield 10 * settings.WORK_A_PYTHON_STEP + 10 * tuples.size * self._slots
-        return tuples[(tuples != MISSING).sum(axis=1) >= size]
+        yield 5 * settings.WORK_A_PYTHON_STEP
+        if not len(left.members):
+            return tuples[:0] if filled else tuples
+
+        is_known = not filled and not is_turned
+        guess, rng = self._duals.get(slot) if is_known else None, self._state.rng if blur else None
+        found = yield from assign(tables, left, right, size, guess, blur, rng)
+        if is_known:
+            self._duals[slot] = found.right_duals
+        joined = np.maximum(left.members, right.members[found.right])
+        if is_plain:
+            at = np.arange(len(joined))
+            changes = found.costs[at, found.right] - found.costs[at, tuples[:, slot]]
+            saves = changes.sum() < -len(at) * 2.0**-52 * np.abs(changes).sum()
+            return joined if saves or filled or blur else tuples
+        parts = tables.costs(left.members) + tables.costs(right.members)[found.right]
+        pays = tables.costs(joined) - parts < left.stay + right.stay[found.right]
+        pays &= (joined != MISSING).sum(axis=1) >= size
+        alone = np.delete(right.members, found.right[pays], axis=0)
+        dealt = np.concatenate([joined[pays], left.members[~pays], alone])
+        dealt = dealt[(dealt != MISSING).sum(axis=1) >= size]
+        yield 5 * settings.WORK_A_PYTHON_STEP + 10 * dealt.size * self._slots
+        return dealt if filled or blur or self._total(dealt) < self._total(tuples) else tuples
+
+    def _singles(self, slot: int) -> Ints:
+        members = np.full((self._tables.size[slot], self._slots), _NONE)
+        members[:, slot] = np.arange(len(members))
+        return members
 
     def _side(self, tuples: Ints, slots: Flags, least: int, size: int, weight: float) -> Side:
         """What tuples hold in some slots, and the items in none, if of at least `least` members.
 
         One that is below `size` is no match alone, and its members then pay their prices.
         """
-        members = np.where(slots, tuples, np.int32(MISSING))
+        members = np.where(slots, tuples, _NONE)
         parts = [members[(members != MISSING).sum(axis=1) >= max(least, 2)]]
         for slot in np.flatnonzero(slots) if least <= 1 else ():
-            is_free = np.ones(self._tables.size[slot] + 1, bool)
-            is_free[parts[0][:, slot]] = False
-            parts.append(np.full((is_free[:-1].sum(), self._slots), MISSING, np.int32))
-            parts[-1][:, slot] = np.flatnonzero(is_free[:-1])
+            used = parts[0][:, slot]
+            parts.append(np.delete(self._singles(slot), used[used != MISSING], axis=0))
         members = np.concatenate(parts)
         stay = weight * self._prices_of(members).sum(axis=1) - self._tables.costs(members)
         return Side(members, np.where((members != MISSING).sum(axis=1) >= size, 0, stay))

@@ -16,10 +16,14 @@ def repair(state: State) -> Strategy:
     """Run for ever. Parts are as large as a quota of work can solve, and it rises on a stall."""
     rows, (fewest, size, most) = state.table.rows, settings.PART_ROWS
     quota, idle = settings.PART_QUOTAS[0], 0.0
+    has_begun, items = False, rows + state.table.columns
+    tuples = min(state.table.source.size, settings.POOL_DEPTH * items, settings.MOST_CORE)
+    yield settings.WORK_A_TAKE * tuples  # the pool is paid for first, lest it never be used
     while True:
         duals, solution, had_holes = state.guide, state.solution, state.holes > 0
         mender = _Mender(state)
-        yield mender.work
+        yield mender.work * has_begun
+        has_begun = True
         while (
             state.guide is duals and state.solution is solution and had_holes == (state.holes > 0)
         ):

@@ -12,7 +12,7 @@ from ambs.kernels.dual import pair_tables as kernel
 from ambs.kernels.dual.pair_search import Finds, Query, Stack, new_stack, search
 from ambs.problem.sources.tables import Table, is_dense, values
 from ambs.solvers.dual.crew import Crew
-from ambs.solvers.dual.settings import WORK_A_CALL
+from ambs.solvers.dual.settings import MOST_TURNED, WORK_A_CALL
 from ambs.solvers.dual.table.layout import Layout
 from ambs.task import MISSING, Pairs
 
@@ -43,10 +43,11 @@ class PairTables:
 
     def __init__(self, pairs: Pairs, layout: Layout) -> None:
         slots, self.min_size = len(layout.order), pairs.min_size
+        self.entries = sum(array.size for array in pairs.arrays())
         self.tables: dict[tuple[int, int], Table] = {}
         for (a, b), table in pairs.tables.items():
             s, t = layout.order.index(a), layout.order.index(b)
-            turned = table if pairs.one_set else table.T if is_dense(table) else table.T.tocsr()
+            turned = table if pairs.one_set else _turned(table, self.entries <= MOST_TURNED)
             self.tables[s, t], self.tables[t, s] = table, turned
         addresses = np.zeros((slots, slots), kernel.TABLE)
         for pair, table in self.tables.items():
@@ -55,7 +56,6 @@ class PairTables:
         self.view = kernel.Tables(
             addresses, self.size, self.first, slots - pairs.min_size, pairs.one_set
         )
-        self.entries = sum(array.size for array in pairs.arrays())
         self.share = np.zeros((slots, self.first[-1] + self.size[-1]))
         if pairs.one_set:
             self.share[:] = self._least(0, 1, self.share[0]) / 2
@@ -148,6 +148,12 @@ class PairTables:
                 np.minimum(least, (table[:, columns] - less[columns]).min(axis=1), out=least)
         least[least == np.inf] = 0
         return np.minimum(least, 0) if self.view.most_missing else least
+
+
+def _turned(table: Table, may_copy: bool) -> Table:
+    if not is_dense(table):
+        return table.T.tocsr()
+    return np.ascontiguousarray(table.T) if may_copy else table.T
 
 
 def _slices(shape: tuple[int, ...]) -> Iterator[slice]:
