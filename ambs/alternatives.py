@@ -17,6 +17,7 @@ from ambs.checks import check_integer, check_number
 from ambs.errors import InputError
 from ambs.most.pricing import Pricing
 from ambs.objective import Objective
+from ambs.problem import Problem
 from ambs.result import Result
 from ambs.solvers import dual
 from ambs.solvers._workers import Workers
@@ -92,6 +93,9 @@ def muscle(
     check_number("within", within, least=0)
     if math.isinf(within):
         raise InputError("within must be finite")
+    problem = problem if isinstance(problem, Problem) else Problem(problem)
+    for name in {"cost", "backbone", "undecided"}.intersection(problem.axes):
+        raise InputError(f"the muscle has its own column {name!r}; give that set another name")
     with _around_best(problem, method, arguments, within) as (first, objective, _, near):
         ranking = Ranking(near, 1, first.tuples, first.status == "optimal")
         ranking.search()

@@ -179,8 +179,9 @@ def _checked_start(objective: Objective, start: ArrayLike | Result) -> Any:
 
 
 def _why_nothing(method: str, budget: Budget, time_limit: float) -> str:
+    way_out = 'let items stay out with match="most" or unmatched_cost'
     if budget.stop_reason == "interrupted":
         return f"{method} was interrupted before it found a solution"
     if budget.stop_reason == "time_limit":
-        return f"{method} found no solution in {time_limit:g} s; raise time_limit"
+        return f"{method} found no solution in {time_limit:g} s; raise time_limit, or {way_out}"
     return f"{method} stopped without a solution"

@@ -24,7 +24,6 @@ from ambs.instances.files.options import Options
 _READING = tuple(field.name for field in dataclasses.fields(Options))
 _SOLVING = ("seed", "time_limit", "maximize", "match", "min_size")
 _FORMATS = ("text", "json", "csv")
-_MUSCLE_COLUMNS = ("cost", "backbone", "undecided")
 
 
 class Command:
@@ -139,8 +138,6 @@ def _ranking(instance: Instance, k: int, arguments: dict[str, Any]) -> Answer:
 
 
 def _muscle(instance: Instance, within: float, arguments: dict[str, Any]) -> Answer:
-    for name in set(instance.axes).intersection(_MUSCLE_COLUMNS):
-        raise InputError(f"the muscle has its own column {name!r}; give that set another name")
     objective = objective_of(instance, **{key: arguments[key] for key in GOAL})
     run = {"solver": arguments["method"], "seed": arguments["seed"], "within": within}
     run |= {key: getattr(objective, key) for key in sorted(GOAL)}

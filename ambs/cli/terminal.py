@@ -41,9 +41,7 @@ def compile_notice() -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.told:
                 self.told = True
-                say(
-                    "Compiling the solver. This takes up to a minute, and is cached for later runs."
-                )
+                say("Compiling the solver. This takes some seconds, and is cached for later runs.")
 
         def on_end(self, _: object) -> None:
             pass

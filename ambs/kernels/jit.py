@@ -63,6 +63,11 @@ def bare_kernel(function: Function) -> Function:
     return _compiler(no_cfunc_wrapper=True, _nrt=False)(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """Like `bare_kernel`, for a function that Python never calls, which halves its compilation."""
+    return _compiler(no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)(function)
+
+
 def reordering_kernel(function: Function) -> Function:
     """Like `bare_kernel`, and float sums may be reordered so that they vectorise.
 

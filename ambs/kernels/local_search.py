@@ -6,7 +6,7 @@ A solution is a (3, n) array whose columns are its triples.
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 from ambs.kernels.lap import Lap, reduce_columns, solve_lap
 
 _EPSILON = float(np.finfo(np.float64).eps)
@@ -43,7 +43,7 @@ def descend(cube: Floats, solutions: Ints, lap: Lap, duals: Floats) -> None:
             step += 1
 
 
-@bare_kernel
+@inner_kernel
 def _fill_choices(cube: Floats, solution: Ints, axis: int, choices: Floats) -> None:
     """Set ``choices[place, item]`` to the cost of that triple with `item` on `axis`."""
     n = len(cube)
@@ -61,7 +61,7 @@ def _fill_choices(cube: Floats, solution: Ints, axis: int, choices: Floats) -> N
                 choices[place, item] = cube[i, j, item]
 
 
-@bare_kernel
+@inner_kernel
 def _is_cheaper(lap: Lap, current: Ints) -> bool:
     """Whether the LAP's matching gains more than rounding could fake, so that no search cycles."""
     gain = moved = 0.0

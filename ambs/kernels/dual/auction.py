@@ -14,7 +14,7 @@ from ambs.arrays import Flags, Floats, Ints
 from ambs.kernels.dual.heaps import noise
 from ambs.kernels.dual.keys import width_of
 from ambs.kernels.dual.packing import Packing, Pool, in_the_way, move
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 _TABU_STEPS = 3
 """A tuple that was pushed out may not return at once."""
@@ -35,7 +35,7 @@ class Auction(NamedTuple):
     tally: Ints  # the length of `waiting`, and the steps so far
 
 
-@bare_kernel
+@inner_kernel
 def _worth(pool: Pool, bid: Floats, rows: int, t: int) -> float:
     total = bid[pool.row[t]] - pool.reduced[t]
     for side in range(width_of(pool.wide, pool.columns)):
@@ -43,7 +43,7 @@ def _worth(pool: Pool, bid: Floats, rows: int, t: int) -> float:
     return float(total)
 
 
-@bare_kernel
+@inner_kernel
 def _loss(pool: Pool, packing: Packing, auction: Auction, t: int, draw: float) -> float:
     """The worth of the tuples in the way of `t`. Their rows are left in `blockers`, or -1."""
     blockers, loss = auction.blockers, auction.held[pool.row[t]]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ambs.arrays import Array, Floats, Ints
 from ambs.kernels.dual.keys import width_of
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 MOST_SUCCESSORS = 6
 NO_ITEM = 0
@@ -55,13 +55,13 @@ class Scratch(NamedTuple):
     live: Ints
 
 
-@bare_kernel
+@inner_kernel
 def item_of(graph: Graph, t: int, side: int) -> int:
     """A tuple's row for side 0, and then its columns."""
     return graph.row[t] if side == 0 else graph.columns[t, side - 1]
 
 
-@bare_kernel
+@inner_kernel
 def update(graph: Graph, t: int, messages: Array, total: Floats) -> float:
     """Renew a tuple's messages, keeping `total` in step. Returns its odds of being chosen."""
     sides, rests = 1 + width_of(graph.wide, graph.columns), 1.0
@@ -107,7 +107,7 @@ def evaluate(
             total[live[n]], purity[live[n]], seen[live[n]] = 1.0, 0.0, 0
 
 
-@bare_kernel
+@inner_kernel
 def _inherit(graph: Graph, above: Nodes, level: Nodes, node: int, end: int, gone: Ints) -> int:
     """Copy the lines that a node's move leaves open to `end`, and return the new end."""
     sides, move = 1 + width_of(graph.wide, graph.columns), level.move[node]
@@ -127,7 +127,7 @@ def _inherit(graph: Graph, above: Nodes, level: Nodes, node: int, end: int, gone
     return end
 
 
-@bare_kernel
+@inner_kernel
 def _outlook(graph: Graph, tuples: Ints, messages: Array, live: Ints, scratch: Scratch) -> float:
     """The Bethe estimate, in the form whose error is second order in that of the messages."""
     total, purity = scratch.total, scratch.purity
@@ -149,7 +149,7 @@ def _outlook(graph: Graph, tuples: Ints, messages: Array, live: Ints, scratch: S
     return logarithm + math.log(product)
 
 
-@bare_kernel
+@inner_kernel
 def _successors(graph: Graph, live: Ints, scratch: Scratch, level: Nodes, node: int) -> None:
     """List the likeliest moves of the item whose fate is the most certain."""
     moves, shares = level.next_move[node], level.next_share[node]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import inner_kernel
 
 
-@bare_kernel
+@inner_kernel
 def noise(seed: int) -> float:
     """A number in [0, 1) that looks random, and depends on `seed` alone."""
     mixed = np.uint64(seed) * np.uint64(0x9E3779B97F4A7C15)
@@ -14,7 +14,7 @@ def noise(seed: int) -> float:
     return float(2.0**-53 * np.int64(mixed >> np.uint64(11)))
 
 
-@bare_kernel
+@inner_kernel
 def replace_top(heap: Floats, labels: Ints, value: float, label: int) -> None:
     """Put a value and its label in place of the largest of a max-heap."""
     at, child = 0, 1

@@ -16,7 +16,7 @@ from numba import types
 from numba.extending import overload
 
 from ambs.arrays import Array, Ints
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import inner_kernel
 
 SPAN = 2**20
 """Costs are scaled so that the range of interest has this many steps."""
@@ -101,7 +101,7 @@ def new_key(wide: Any, value: int, index: int, columns: Ints, number: Ints) -> i
     return value << _WIDE_SHIFT | index
 
 
-@bare_kernel
+@inner_kernel
 def priced(wide: Any, key: int, shifted: Ints) -> int:
     """The key less the prices of its columns, which `shifted` holds in line with its value."""
     total = key

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ambs.arrays import Floats, Ints
 from ambs.kernels.dual.keys import width_of
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import inner_kernel
 
 
 class Pool(NamedTuple):
@@ -31,7 +31,7 @@ class Packing(NamedTuple):
     user: Ints
 
 
-@bare_kernel
+@inner_kernel
 def move(pool: Pool, packing: Packing, row: int, new: int) -> None:
     """Give a row another tuple, whether or not it fits."""
     old, packing.chosen[row] = packing.chosen[row], new
@@ -42,7 +42,7 @@ def move(pool: Pool, packing: Packing, row: int, new: int) -> None:
     packing.room[0] = 1
 
 
-@bare_kernel
+@inner_kernel
 def in_the_way(pool: Pool, packing: Packing, column: int, draw: float) -> int:
     """A row that uses a full column, picked by a uniform `draw`; -1 if the column has room."""
     if packing.room[column] > 0:

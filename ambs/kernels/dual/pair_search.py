@@ -14,7 +14,7 @@ import numpy as np
 from ambs.arrays import Floats, Ints
 from ambs.kernels.dual.heaps import noise, replace_top
 from ambs.kernels.dual.pair_tables import DENSE, NO_TABLE, SPARSE, Tables, floats_at, ints_at
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 
 class Query(NamedTuple):
@@ -140,7 +140,7 @@ def search(tables: Tables, query: Query, first: int, last: int, stack: Stack, fi
     finds.tally[0] = count
 
 
-@bare_kernel
+@inner_kernel
 def _open(tables: Tables, query: Query, anchor: int, stack: Stack) -> int:
     """List the candidates that go with an anchor, and return the work."""
     s, u = query.anchors[anchor, 0], query.anchors[anchor, 1]
@@ -179,7 +179,7 @@ def _open(tables: Tables, query: Query, anchor: int, stack: Stack) -> int:
     return work
 
 
-@bare_kernel
+@inner_kernel
 def _prune(stack: Stack, level: int, slack: float) -> int:
     """Drop the candidates more than `slack` above their list's least, and return the work."""
     member, value, work = stack.member[level], stack.value[level], 0
@@ -195,7 +195,7 @@ def _prune(stack: Stack, level: int, slack: float) -> int:
     return work
 
 
-@bare_kernel
+@inner_kernel
 def _extend(
     tables: Tables, query: Query, stack: Stack, level: int, at: int, cutoff: float
 ) -> tuple[int, bool]:

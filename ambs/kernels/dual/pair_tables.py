@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 
 from ambs.arrays import Array, Floats, Ints
 from ambs.kernels.dual.stored import minus
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 NO_TABLE, DENSE, SPARSE = range(3)
 
@@ -42,7 +42,7 @@ def _reader(kind: Any) -> Any:
 floats_at, ints_at = _reader(types.float64), _reader(types.int32)
 
 
-@bare_kernel
+@inner_kernel
 def _entry(table: Any, u: int, v: int) -> float:
     if table.form == NO_TABLE:
         return 0.0

@@ -11,7 +11,7 @@ import numpy as np
 from ambs.arrays import Floats, Ints
 from ambs.kernels.dual.heaps import noise, replace_top
 from ambs.kernels.dual.keys import width_of
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 ROW_SHIFT = 36
 POSITION_MASK = 2**ROW_SHIFT - 1
@@ -40,7 +40,7 @@ class Shortlists(NamedTuple):
     worst: Floats  # the top of each heap, packed together to stay in cache
 
 
-@bare_kernel
+@inner_kernel
 def minus(a: float, b: float) -> float:
     """``a - b``, exact where float64 allows, and otherwise rounded down."""
     difference = a - b

@@ -11,7 +11,7 @@ import numpy as np
 from ambs.arrays import Array, Ints
 from ambs.kernels.dual.ascent import Node, Pace, Workspace, ascend, workspace
 from ambs.kernels.dual.keys import MAX_PRICE, SPAN, column_of, priced, shift_of, width_of
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 
 EXHAUSTED, PAUSED, FOUND = range(3)
 
@@ -120,7 +120,7 @@ def search(tree: Tree, quota: int) -> int:
     return EXHAUSTED
 
 
-@bare_kernel
+@inner_kernel
 def _branch(tree: Tree, node: Node, depth: int, gap: int) -> bool:
     """Drop the tuples that `gap` excludes, and pick the next one to take. False at a dead end.
 
@@ -190,7 +190,7 @@ def _branch(tree: Tree, node: Node, depth: int, gap: int) -> bool:
     return True
 
 
-@bare_kernel
+@inner_kernel
 def _descend(tree: Tree, node: Node, depth: int) -> bool:
     """Build the child that takes the picked tuple. False if it leaves a row with nothing."""
     frame, child, wide = tree.frames[depth], tree.frames[depth + 1], node.wide
@@ -236,7 +236,7 @@ def _descend(tree: Tree, node: Node, depth: int) -> bool:
     return True
 
 
-@bare_kernel
+@inner_kernel
 def _ban(tree: Tree, node: Node, depth: int) -> bool:
     """Remove the exhausted tuple and its twins. False if that leaves a row with nothing."""
     frame, keys, starts, kind = tree.frames[depth], node.keys, node.starts, tree.column_kind

@@ -1,5 +1,6 @@
 """One call of HiGHS on a 0-1 programme or an LP, which answers Ctrl-C and the time limit."""
 
+import atexit
 import math
 import threading
 from collections.abc import Callable
@@ -29,6 +30,9 @@ _POLL_SECONDS = 0.02
 
 _GRACE_SHARE, _GRACE_SECONDS = 0.05, 0.1
 """How long past the limit HiGHS is given to notice it, and to hand over what it has."""
+
+_LAST_SECONDS = 3
+"""If HiGHS returns while Python shuts down, the process aborts, so an exit waits a while for it."""
 
 _OPTIMAL, _LIMIT, _INFEASIBLE = 0, 1, 2
 
@@ -153,6 +157,7 @@ def _awaited(call: Callable[[], Any], budget: Budget, patient: bool) -> Any:
         while not wait([outcome], _POLL_SECONDS).done:
             is_over = budget.spent()
             if is_over and (budget.stop_reason == "interrupted" or budget.elapsed() > last_moment):
+                atexit.register(thread.join, _LAST_SECONDS)
                 return None
         thread.join()
     return outcome.result()

@@ -56,6 +56,7 @@ WORTHWHILE_RISE = 0.02  # smoothing ends once an anneal closes less of the gap
 
 # The tree.
 MOST_OUTRIGHT, OUTRIGHT_WORK = 1_000, 1e6  # so few tuples are searched before any prices
+MOST_ENUMERATED = 500  # so few choices take no longer to try than a tree takes to set up
 MOST_TREE_WORDS = 15_000_000  # the memory of one tree, in units of 8 bytes
 TREES_A_THREAD = 3  # a thread that exhausts one tree in mid-round goes on with another
 FIRST_ROUND, LONGEST_ROUND = 250_000, 8_000_000  # rounds double, so that short searches stay short

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Generator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
+from ambs.arrays import Ints
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.exact.branching import Branching, Subproblem, best_within, most_tuples
+from ambs.solvers.dual.graphs import groups
 from ambs.solvers.dual.prices.duals import Duals
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import Table, Tuples
@@ -35,7 +38,10 @@ def try_outright(state: State) -> Strategy:
         return
     step = 0.5 if table.whole else table.noise
     problem = whole_problem(table, duals, muscle)
-    chosen, _, is_final, work = best_within(problem, gap, step, settings.OUTRIGHT_WORK)
+    if math.prod(np.bincount(muscle.row).tolist()) <= settings.MOST_ENUMERATED:
+        chosen, is_final, work = _best_of_all(problem), True, settings.OUTRIGHT_WORK
+    else:
+        chosen, _, is_final, work = best_within(problem, gap, step, settings.OUTRIGHT_WORK)
     if chosen is not None:
         state.offer(muscle.number[chosen])
     # Solutions were compared by sums of reduced costs, which must be able to show a step.
@@ -43,6 +49,20 @@ def try_outright(state: State) -> Strategy:
     if is_final and (state.holes or blur <= state.step):
         state.rule_out(min(target, state.target))
     yield work
+
+
+def _best_of_all(problem: Subproblem) -> Ints | None:
+    """Try every choice for every row, which spares a first small problem the tree's compilation."""
+    choices = groups(problem.row, problem.rows)
+    solutions = np.array(list(product(*choices)), np.int64).reshape(-1, problem.rows)
+    unused = np.tile(problem.room, (len(solutions), 1))
+    lines = np.arange(len(solutions))[:, None, None]
+    np.subtract.at(unused, (lines, problem.columns[solutions]), 1)
+    unused[:, 0] = 0
+    totals = problem.value[solutions].sum(axis=1)
+    totals += (np.where(unused > 0, problem.penalty, 0) * unused).sum(axis=1)
+    totals[(unused < 0).any(axis=1)] = np.inf
+    return solutions[totals.argmin()] if totals.min(initial=np.inf) < np.inf else None
 
 
 class Proof:
