@@ -64,15 +64,28 @@ def item_of(graph: Graph, t: int, side: int) -> int:
 @inner_kernel
 def update(graph: Graph, t: int, messages: Array, total: Floats) -> float:
     """Renew a tuple's messages, keeping `total` in step. Returns its odds of being chosen."""
-    sides, rests = 1 + width_of(graph.wide, graph.columns), 1.0
-    for side in range(sides):
-        rests *= max(total[item_of(graph, t, side)] - messages[side], 1.0)
-    odds = graph.weight[t] / rests
-    for side in range(sides):
+    # The first three items, which every tuple has, stay in registers.
+    i, j, k = graph.row[t], graph.columns[t, 0], graph.columns[t, 1]
+    sides = 1 + width_of(graph.wide, graph.columns)
+    rest_i, rest_j = max(total[i] - messages[0], 1.0), max(total[j] - messages[1], 1.0)
+    rest_k = max(total[k] - messages[2], 1.0)
+    rests = rest_i * rest_j * rest_k
+    for side in range(3, sides):
         item = item_of(graph, t, side)
-        rest = max(total[item] - messages[side], 1.0)
-        messages[side] = message = np.float32(odds * rest)
-        total[item] = rest + message
+        total[item] = max(total[item] - messages[side], 1.0)
+        rests *= total[item]
+    odds = graph.weight[t] / rests
+    to_i, to_j, to_k = (
+        np.float32(odds * rest_i),
+        np.float32(odds * rest_j),
+        np.float32(odds * rest_k),
+    )
+    messages[0], messages[1], messages[2] = to_i, to_j, to_k
+    total[i], total[j], total[k] = rest_i + to_i, rest_j + to_j, rest_k + to_k
+    for side in range(3, sides):
+        item = item_of(graph, t, side)
+        messages[side] = odds * total[item]
+        total[item] += messages[side]
     total[NO_ITEM] = 1.0
     return float(odds)
 

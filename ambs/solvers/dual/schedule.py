@@ -117,7 +117,10 @@ class Schedule:
             return 1.0
         if name != "proof":
             rivals = (each for other, each in accounts.items() if other not in ("proof", "ascent"))
-            return max(accounts[name].pay / max(each.pay for each in rivals), settings.LEAST_SHARE)
+            share = accounts[name].pay / max(each.pay for each in rivals)
+            return max(
+                share * (settings.SECOND_SHARE if beam_keeps_up else 1), settings.LEAST_SHARE
+            )
         if may_prove and forecast < settings.HOPEFUL_FORECAST:
             return settings.HOPEFUL_SHARE
         return settings.SECOND_SHARE if may_prove and not beam_keeps_up else settings.LEAST_SHARE

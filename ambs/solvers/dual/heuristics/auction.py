@@ -9,7 +9,7 @@ from ambs.solvers.dual.heuristics.pool import Pooled
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import HOLE
 
-_WORK_A_MEMBER, _WORK_A_STEP = 4, 150
+_WORK_A_MEMBER, _WORK_A_STEP = 6, 200
 
 
 def is_rough(state: State) -> bool:

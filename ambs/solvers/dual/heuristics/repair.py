@@ -10,6 +10,7 @@ from ambs.solvers.dual.heuristics.pool import Pooled
 from ambs.solvers.dual.state import State, Strategy
 
 _DRAWS_A_ROW = 15
+_WORK_A_ROW = 40.0
 
 
 def repair(state: State) -> Strategy:
@@ -27,7 +28,7 @@ def repair(state: State) -> Strategy:
         while (
             state.guide is duals and state.solution is solution and had_holes == (state.holes > 0)
         ):
-            work, saving = 0.0, 0.0
+            work, saving = _WORK_A_ROW * rows, 0.0
             for start in mender.starts(max(8, rows // settings.ROWS_A_START)):
                 saved, finished, done = mender.solve_part(start, int(size), int(quota))
                 size = min(max(size * settings.PART_GROWTH[finished], fewest), most)
@@ -83,5 +84,5 @@ class _Mender(Pooled):
                 status["limit"] = min(status["limit"] - 1, int((total - step) / before * SPAN))
         parts.release(part, size, columns)
         self._state.counts["parts"] += 1
-        work = status["work"] + 8.0 * seen + 2 * settings.WORK_A_PYTHON_STEP
+        work = status["work"] + 8.0 * seen + 5 * settings.WORK_A_PYTHON_STEP
         return before - total, outcome == kernel.EXHAUSTED, work

@@ -25,7 +25,7 @@ class Weights:
     Attributes
     ----------
     tuples, items
-        The tuples on offer, in random order, and the row and columns of each as items.
+        The tuples on offer, and the row and columns of each as items.
     is_everything
         Whether they are all that fit.
     """
@@ -48,7 +48,9 @@ class Weights:
         on_offer = ~is_skip & (self.is_everything | (reduced <= cutoff))
         if len(fixed.row) and not renew:
             on_offer &= (partial[core.row] == HOLE) & table.room(fixed)[core.columns].all(axis=1)
-        chosen = state.rng.permutation(np.flatnonzero(on_offer))
+        chosen = np.flatnonzero(on_offer)
+        if table.rows <= settings.MOST_BEAM_ROWS:  # a longer problem stays in order, for the cache
+            chosen = state.rng.permutation(chosen)
         self.tuples, self.item_count = core.only(chosen), len(left_out)
         row = self.tuples.row
         self.items = np.column_stack([table.columns + row, self.tuples.columns])
