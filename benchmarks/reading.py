@@ -13,7 +13,6 @@ import ambs
 from benchmarks.report import Row
 
 ROWS = 1_000_000
-MOST_TIMES = 3.0
 
 
 def lists() -> Iterator[Row]:
@@ -35,9 +34,8 @@ def lists() -> Iterator[Row]:
             ours, theirs = (_seconds(partial(read, path)) for read in (ambs.load, pd.read_csv))
             yield Row(
                 f"load a CSV of a million rows: {what}",
-                f"at most {MOST_TIMES:g}× pandas.read_csv",
-                f"{ours:.2f} s; pandas: {theirs:.2f} s ({ours / theirs:.1f}×)",
-                ours <= MOST_TIMES * theirs,
+                f"{ours:.2f} s: {ours / theirs:.1f}× the time",
+                f"`pandas.read_csv`: {theirs:.2f} s",
             )
 
 

@@ -1,7 +1,7 @@
-"""The LP bound of a cube, found without any of our solvers."""
+"""LP bounds and duals, found without any of our solvers."""
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import linear_sum_assignment, linprog
 from scipy.sparse import csc_array
 
 from ambs.arrays import Array
@@ -23,3 +23,15 @@ def lp_bound(costs: Array) -> float:
             return float(found.fun)
         cheapest = reduced.argmin(axis=2)[..., None] == np.arange(n)
         chosen |= cheapest & (reduced < -tolerance)
+
+
+def two_way_duals(costs: Array) -> tuple[Array, Array]:
+    """The duals of a square two-way assignment's rows and columns, by shortest paths."""
+    partner = linear_sum_assignment(costs)[1]
+    own, columns = costs[np.arange(len(costs)), partner], np.zeros(len(costs))
+    for _ in costs:
+        rows = own - columns[partner]
+        columns, before = np.minimum(columns, (costs - rows[:, None]).min(axis=0)), columns
+        if np.allclose(columns, before, rtol=0, atol=1e-12):
+            break
+    return own - columns[partner], columns

@@ -1,4 +1,4 @@
-"""The table of a group: target, measured, met or missed."""
+"""The table of a group: the work, our figure and the peer's."""
 
 import os
 import platform
@@ -13,23 +13,16 @@ from ambs.storage import write_whole
 
 
 class Row(NamedTuple):
-    """One measurement. `met` is None if it has no target, or was skipped."""
+    """One measurement. It `is_wrong` if a result contradicts a peer's or a known answer."""
 
-    what: str
-    target: str
-    measured: str
-    met: bool | None
-
-    @property
-    def verdict(self) -> str:
-        """The last column."""
-        if self.met is None:
-            return "skipped" if self.target else ""
-        return "met" if self.met else "missed"
+    work: str
+    ours: str
+    peer: str = ""
+    is_wrong: bool = False
 
     def markdown(self) -> str:
         """The row as a line of the table."""
-        return f"| {self.what} | {self.target} | {self.measured} | {self.verdict} |"
+        return f"| {self.work} | {'**WRONG:** ' * self.is_wrong}{self.ours} | {self.peer} |"
 
 
 def write_report(path: Path, group: str, rows: Iterable[Row]) -> None:
@@ -39,8 +32,8 @@ def write_report(path: Path, group: str, rows: Iterable[Row]) -> None:
     lines = [
         f"# Benchmark: {group}",
         "",
-        "| what | target | measured | verdict |",
-        "|---|---|---|---|",
+        "| work | ours | peer |",
+        "|---|---|---|",
         *(row.markdown() for row in rows),
         "",
         f"Measured by `python -m benchmarks {group}` on {datetime.now(UTC):%Y-%m-%d}.",

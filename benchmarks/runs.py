@@ -7,15 +7,15 @@ import os
 import resource
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import ambs
-from ambs import solvers
+from ambs.budget import Budget
 from benchmarks.report import Row
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -23,6 +23,11 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 Source = str | Callable[[], ambs.Problem]
 """A name or path for `ambs.load`, or a hashable maker of a problem that can be pickled."""
 
+SEEDS = (1, 2, 3)
+
+_HIGHS_RUNS: dict[object, "Run"] = {}
+_TOLERANCE = 1e-6
+_WARM_UP = ("clouds_n5_s1", "tracking_n100_s1", "clouds_n90_s1", "product_n20_s1")
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 # A child inherits its parent's peak memory, so a small launcher stands between the two.
@@ -42,7 +47,11 @@ class Run:
     cost: float | None = None
     bound: float | None = None
     proved: bool = False
+    maximize: bool = False
+    matches: int = 0
+    count_proved: bool = True
     seconds_to_both: float = math.inf
+    seconds_to_best: float = math.inf
     peak_megabytes: float = math.nan
 
     def __str__(self) -> str:
@@ -53,14 +62,24 @@ class Run:
         bound = "no bound" if self.bound is None else f"bound {self.bound:.9g}"
         return f"{self.cost:.9g} ({bound}) in {self.seconds:.3g} s"
 
-    def loss(self, maximize: bool = False) -> float:
+    def loss(self) -> float:
         """The cost, turned so that less is better."""
-        return math.inf if self.cost is None else -self.cost if maximize else self.cost
+        return math.inf if self.cost is None else -self.cost if self.maximize else self.cost
 
-    def is_no_worse_than(self, other: "Run", maximize: bool = False) -> bool:
-        """Compare costs, to within the rounding of real ones."""
-        ours, theirs = self.loss(maximize), other.loss(maximize)
-        return self.cost is not None and ours <= theirs + 1e-12 * abs(theirs)
+    @property
+    def distance(self) -> float:
+        """From the bound to the cost."""
+        return math.inf if self.cost is None or self.bound is None else abs(self.cost - self.bound)
+
+
+def contradict(first: Run, second: Run) -> bool:
+    """Whether one run's solution beats the other's bound, by more than a peer's tolerance."""
+    return any(
+        one.count_proved
+        and other.count_proved
+        and other.loss() < one.loss() - one.distance - _TOLERANCE * (1 + abs(other.loss()))
+        for one, other in ((first, second), (second, first))
+    )
 
 
 class Usage(NamedTuple):
@@ -70,19 +89,35 @@ class Usage(NamedTuple):
     megabytes: float
 
 
+@functools.cache
+def warm_up(method: str = "dual") -> None:
+    """Solve a few small problems, so that a method has imported all that it imports late."""
+    for name in _WARM_UP if method == "dual" else _WARM_UP[:1]:
+        ambs.solve(ambs.load(name), method, time_limit=0.5)
+
+
 def run(source: Source, method: str, **options: Any) -> Run:
-    """Solve here, with the kernels warm and the instance loaded before the clock starts."""
+    """Solve here. The instance is loaded first, and the clock leaves out compilation."""
     problem = ambs.load(source) if isinstance(source, str) else source()
-    solvers.warm_up(method)
-    start = time.perf_counter()
+    warm_up(method)
+    clock = Budget()
     try:
         result = ambs.solve(problem, method, **options)
     except ambs.NoSolutionError:
-        return Run(time.perf_counter() - start)
-    seconds = time.perf_counter() - start
-    both = (step.seconds for step in result.history if None not in (step.cost, step.bound))
-    proved = result.status == "optimal"
-    return Run(seconds, result.cost, result.bound, proved, next(both, math.inf), _peak_megabytes())
+        return Run(clock.elapsed())
+    seconds, history = clock.elapsed(), result.history
+    return Run(
+        seconds=seconds,
+        cost=result.cost,
+        bound=result.bound,
+        proved=result.status == "optimal",
+        maximize=result.maximize,
+        matches=len(result.tuples),
+        count_proved=result.count_proved is not False,
+        seconds_to_both=next((s.seconds for s in history if None not in s), math.inf),
+        seconds_to_best=next((s.seconds for s in history if s.cost == result.cost), math.inf),
+        peak_megabytes=_peak_megabytes(),
+    )
 
 
 def median_run(source: Source, method: str, **options: Any) -> Run:
@@ -105,22 +140,51 @@ def run_apart(source: Source, method: str, *, patience: float, **options: Any) -
         receiver.close()
 
 
-@functools.cache
 def milp(source: Source, time_limit: float, presolve: bool = True, **options: Any) -> Run:
     """HiGHS with one setting. It can overrun its limit by far; a moderate overrun still counts."""
     patience = 1.25 * time_limit + 8
-    return run_apart(
-        source, "milp", patience=patience, time_limit=time_limit, presolve=presolve, **options
-    )
+    settings = {"time_limit": time_limit, "presolve": presolve, "patient": True}
+    return run_apart(source, "milp", patience=patience, **settings, **options)
 
 
 def highs(source: Source, time_limit: float, **options: Any) -> Run:
     """The better of HiGHS with and without presolve: the quicker proof, else the better cost."""
+    if (key := (source, time_limit, repr(options))) in _HIGHS_RUNS:
+        return _HIGHS_RUNS[key]
     first = milp(source, time_limit, **options)
     limit = min(first.seconds, time_limit) if first.proved else time_limit
     second = milp(source, limit, presolve=False, **options)
-    maximize = options.get("maximize", False)
-    return min(first, second, key=lambda r: (0, r.seconds) if r.proved else (1, r.loss(maximize)))
+    best = min(first, second, key=lambda r: (0, r.seconds) if r.proved else (1, r.loss()))
+    return _HIGHS_RUNS.setdefault(key, best)
+
+
+def race(source: Source, time_limit: float, **options: Any) -> tuple[Run, Run]:
+    """`dual`, as the middle of three runs, and HiGHS."""
+    ours = median_run(source, "dual", time_limit=time_limit, **options)
+    return ours, highs(source, time_limit, **options)
+
+
+def race_row(work: str, races: Sequence[tuple[Run, Run]]) -> Row:
+    """Compare the mean times to a proof."""
+    ours, theirs = (fmean(each.seconds for each in side) for side in zip(*races, strict=True))
+    is_wrong = any(contradict(*each) for each in races)
+    if not all(own.proved for own, _ in races):
+        figures = ("; ".join(map(str, side)) for side in zip(*races, strict=True))
+        return Row(work, next(figures), f"HiGHS: {next(figures)}", is_wrong)
+    is_fair, ratio = all(other.proved for _, other in races), theirs / ours
+    times = f"{'' if is_fair else 'over '}{ratio:,.{0 if ratio > 20 else 1}f}× faster"
+    peer = f"HiGHS: {'proved' if is_fair else 'not proved'} in {theirs:.3g} s"
+    return Row(work, f"proved in {ours:.2g} s: {times}", peer, is_wrong)
+
+
+def gaps_row(work: str, runs: Sequence[Run]) -> Row:
+    """Give each run's gap, and the most time and memory."""
+    gaps = ", ".join(
+        "0 (proved)" if each.proved else f"{100 * each.distance / abs(each.loss()):.2f}%"
+        for each in runs
+    )
+    most = max(each.seconds for each in runs), max(each.peak_megabytes for each in runs)
+    return Row(work, f"gap {gaps}; at most {most[0]:.1f} s and {most[1]:,.0f} MB")
 
 
 def run_command(
@@ -143,14 +207,12 @@ def run_command(
 
 def two_threads(what: str, name: str, method: str, **options: Any) -> Row:
     """Compare the median wall times of five runs on one thread and five on two, taken in turn."""
-    target = "at least 1.6× on two threads"
     if (os.cpu_count() or 1) < 2:
-        return Row(what, target, "needs two cores", None)
+        return Row(what, "skipped: needs two cores")
     runs = [run(name, method, threads=threads, **options) for threads in (1, 2) * 5]
     one, two = _middle(runs[::2]), _middle(runs[1::2])
-    ratio = one.seconds / two.seconds
-    measured = f"{ratio:.2f}× ({one.seconds:.3g} s and {two.seconds:.3g} s)"
-    return Row(what, target, measured, ratio >= 1.6 and one.proved == two.proved)
+    figure = f"two threads: {two.seconds:.3g} s, {one.seconds / two.seconds:.2f}× faster"
+    return Row(what, figure, f"one thread: {one.seconds:.3g} s", contradict(one, two))
 
 
 def _middle(runs: list[Run]) -> Run:

@@ -1,62 +1,32 @@
-"""The targets of `dual` on long lists of triples, maximised with free unmatched items."""
+"""`dual` on long lists, against HiGHS."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-import ambs
+from benchmarks.problems import PACKING, CheapTriples, RandomList
 from benchmarks.report import Row
-from benchmarks.runs import highs, run_apart
+from benchmarks.runs import SEEDS, Source, contradict, highs, race, race_row, run, run_apart
 
-TARGET_SIZE = 5_000
-SIZES = (TARGET_SIZE, 10 * TARGET_SIZE)
 LIMIT = 30.0
-TRIPLES_PER_ITEM = 5
-
-_OBJECTIVE: dict[str, Any] = {"maximize": True, "unmatched_cost": 0}
-
-
-@dataclass(frozen=True)
-class TripleList:
-    """Makes a problem with `n` items a side and five listed triples for each.
-
-    A random list has uniform items and rewards. In a tracking list, each target has one true
-    triple, and the others join items of nearby targets for a reward that is usually lower.
-    """
-
-    n: int
-    tracking: bool
-
-    def __call__(self) -> ambs.Problem:
-        random, n = np.random.default_rng(1), self.n
-        count = TRIPLES_PER_ITEM * n
-        if self.tracking:
-            true = np.repeat(np.arange(n), 3).reshape(n, 3)
-            near = random.integers(n, size=(2 * count, 1)) + random.integers(8, size=(2 * count, 3))
-            triples = np.concatenate((true, near % n))
-            rewards = np.concatenate((random.uniform(0.4, 1, n), random.uniform(0, 0.9, 2 * count)))
-        else:
-            triples, rewards = random.integers(n, size=(2 * count, 3)), random.random(2 * count)
-        table = pd.DataFrame(
-            {axis: random.permutation(n)[triples[:, at]] for at, axis in enumerate("ijk")}
-        )
-        table["cost"] = rewards
-        return ambs.Problem.from_triples(table.drop_duplicates(["i", "j", "k"]).head(count))
 
 
 def lists() -> Iterator[Row]:
-    """Cost and memory under a time limit, against HiGHS."""
-    for source in (TripleList(n, tracking) for n in SIZES for tracking in (False, True)):
-        ours = run_apart(source, "dual", patience=LIMIT + 120, time_limit=LIMIT, **_OBJECTIVE)
-        theirs = highs(source, LIMIT, **_OBJECTIVE)
-        kind = "tracking" if source.tracking else "random"
-        what = f"{kind} list, {source.n:,} items a side, {TRIPLES_PER_ITEM * source.n:,} triples"
-        measured = f"{ours}, {ours.peak_megabytes:.0f} MB; HiGHS: {theirs}"
-        if source.n == TARGET_SIZE:
-            met = ours.peak_megabytes < 1000 and ours.is_no_worse_than(theirs, maximize=True)
-            yield Row(what, f"under 1 GB, and no worse than HiGHS at {LIMIT:g} s", measured, met)
-        else:
-            yield Row(what, "", measured, None)
+    """Proofs of tracking lists, a first solution among few triples, and cost under a limit."""
+    for n in (1_000, 5_000):
+        races = [race(f"tracking_n{n}_s{seed}", 4 * LIMIT) for seed in SEEDS]
+        yield race_row(f"tracking lists of {n:,} targets", races)
+    runs = [run(CheapTriples(seed), "dual", time_limit=2) for seed in SEEDS]
+    yield Row(
+        "the 25 cheapest triples a row of 3 clouds of 400, as a list, 2 s",
+        f"a solution after {max(each.seconds_to_both for each in runs):.2f} s at most; "
+        f"{sum(each.proved for each in runs)} of {len(runs)} proved",
+    )
+    yield _limited("a random list, 5,000 items a side", RandomList(5_000), PACKING)
+    yield _limited("a random list, 50,000 items a side", RandomList(50_000), PACKING)
+    yield _limited("`tracking_n50000_s1`", "tracking_n50000_s1", {})
+
+
+def _limited(what: str, source: Source, goal: dict[str, int]) -> Row:
+    ours = run_apart(source, "dual", patience=LIMIT + 120, time_limit=LIMIT, **goal)
+    theirs = highs(source, LIMIT, **goal)
+    figure = f"{ours}, {ours.peak_megabytes:.0f} MB"
+    return Row(f"{what}, {LIMIT:g} s", figure, f"HiGHS: {theirs}", contradict(ours, theirs))

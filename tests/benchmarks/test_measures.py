@@ -1,16 +1,15 @@
-"""The instruments of the benchmarks. The targets themselves are measured, never tested."""
+"""The instruments of the benchmarks. Speed itself is measured, never tested."""
 
 import sys
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import linear_sum_assignment, linprog
 
 import ambs
-from benchmarks.relaxation import lp_bound
+from benchmarks.relaxation import lp_bound, two_way_duals
 from benchmarks.report import Row, write_report
-from benchmarks.runs import Run, highs, run, run_apart, run_command
-from benchmarks.sparse import TripleList
+from benchmarks.runs import Run, contradict, highs, run_apart, run_command
 
 
 def test_the_lp_bound_equals_that_of_the_whole_relaxation():
@@ -29,8 +28,23 @@ def test_highs_in_a_child_process_proves_the_known_optimum():
 def test_a_child_that_overruns_is_ended_and_counts_as_no_solution():
     late = run_apart("bs_26_1", "milp", patience=0)
     assert late.cost is None
-    assert not late.is_no_worse_than(late)
-    assert Run(1.0, cost=5).is_no_worse_than(late, maximize=True)
+    assert not contradict(late, Run(1.0, cost=5, bound=5))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_solution_beyond_another_runs_bound_is_a_contradiction(sign):
+    def made(cost, bound):
+        return Run(1.0, sign * cost, sign * bound, maximize=sign < 0)
+
+    assert contradict(made(9, 6), made(5, 0)) and contradict(made(5, 0), made(9, 6))
+    assert not contradict(made(9, 5), made(5, 0))
+
+
+def test_two_way_duals_prove_the_optimum():
+    costs = np.random.default_rng(0).random((30, 30))
+    rows, columns = two_way_duals(costs)
+    assert (costs - rows[:, None] - columns).min() > -1e-9
+    assert rows.sum() + columns.sum() == pytest.approx(costs[linear_sum_assignment(costs)].sum())
 
 
 def test_a_commands_memory_is_its_own():
@@ -39,16 +53,8 @@ def test_a_commands_memory_is_its_own():
     assert busy.megabytes - idle.megabytes == pytest.approx(100, abs=15)
 
 
-@pytest.mark.parametrize("tracking", [False, True])
-def test_a_triple_list_is_the_same_problem_each_time(tracking):
-    source = TripleList(20, tracking)
-    first, second = (run(source, "milp", maximize=True, unmatched_cost=0) for _ in range(2))
-    assert first.cost == second.cost > 0
-
-
-def test_the_report_gives_each_verdict(tmp_path):
-    rows = [Row("a", "1", "2", True), Row("b", "1", "0", False), Row("c", "1", "no file", None)]
-    write_report(tmp_path / "speed.md", "speed", rows)
+def test_the_report_marks_only_wrong_results(tmp_path):
+    write_report(tmp_path / "speed.md", "speed", [Row("a", "1", "2"), Row("b", "1", "0", True)])
     text = (tmp_path / "speed.md").read_text(encoding="utf-8")
-    assert "| a | 1 | 2 | met |\n| b | 1 | 0 | missed |\n| c | 1 | no file | skipped |" in text
+    assert "| a | 1 | 2 |\n| b | **WRONG:** 1 | 0 |" in text
     assert f"numpy {np.__version__}" in text

@@ -190,7 +190,7 @@ class Dealer:
         """
         members = np.where(slots, tuples, _NONE)
         parts = [members[(members != MISSING).sum(axis=1) >= max(least, 2)]]
-        for slot in np.flatnonzero(slots) if least <= 1 else ():
+        for slot in np.flatnonzero(slots).tolist() if least <= 1 else ():
             used = parts[0][:, slot]
             parts.append(np.delete(self._singles(slot), used[used != MISSING], axis=0))
         members = np.concatenate(parts)
