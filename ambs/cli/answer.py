@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from ambs._version import __version__
 from ambs.cli.terminal import number
 from ambs.instances import Instance
-from ambs.instances.instance import known_optimum
 from ambs.result import Result
 
 if TYPE_CHECKING:
@@ -177,7 +176,7 @@ def _problem_fields(instance: Instance) -> dict[str, Any]:
 
 
 def _result_fields(instance: Instance, result: Result) -> dict[str, Any]:
-    first = {"known_optimum": _known_optimum(instance, result), "solver": result.method}
+    first = {"known_optimum": instance.optimum_for(result), "solver": result.method}
     return first | {name: getattr(result, name) for name in _RESULT_FIELDS}
 
 
@@ -201,7 +200,7 @@ def _result_facts(instance: Instance, result: Result) -> Iterator[Fact]:
     yield "cost", number(result.cost) + " (maximised)" * result.maximize
     if result.bound is not None:
         yield "bound", f"{number(result.bound)} (gap {100 * (result.gap or 0):.3g}%)"
-    if (optimum := _known_optimum(instance, result)) is not None:
+    if (optimum := instance.optimum_for(result)) is not None:
         yield "optimum", f"{optimum} (known{', for the stand-in' * instance.stand_in})"
     yield "status", _STATUS[result.status]
     phases = "".join(f", {name} {seconds:.3f}" for name, seconds in result.phases.items())
@@ -211,12 +210,6 @@ def _result_facts(instance: Instance, result: Result) -> Iterator[Fact]:
     left_out = zip(result.sets, result.unmatched, strict=True)
     if lists := [f"{name}: {_some(labels)}" for name, labels in left_out if labels]:
         yield "unmatched", "; ".join(lists)
-
-
-def _known_optimum(instance: Instance, result: Result) -> int | None:
-    if result.capacity or result.min_size or result.dummy:
-        return None
-    return known_optimum(instance, result.maximize, result.unmatched_cost)
 
 
 def _some(labels: Sequence[Hashable]) -> str:

@@ -91,7 +91,7 @@ def _checked_optimum(case: Case, group: list[Row]) -> float | None:
         for fault in _faults(row, objective):
             raise _refusal(row, fault)
 
-    known = None if any(stated.values()) or "unmatched_cost" in stated else instance.optimum
+    known = instance.optimum_for(objective)
     solved = [row for row in group if row["status"] in SOLVED]
     # Under match: most, a cost or a bound speaks only of solutions that match as many items.
     costs: dict[int, list[float]] = defaultdict(list, {} if known is None else {0: [known]})

@@ -3,9 +3,11 @@
 import hashlib
 from pathlib import Path
 
+from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.problem.contents import Contents
 from ambs.problem.reading import Reading
+from ambs.result import Result
 
 
 class Instance(Problem):
@@ -50,11 +52,12 @@ class Instance(Problem):
             digest.update(repr((self.one_set, self.dummy)).encode())
         return digest.hexdigest()[:16]
 
+    def optimum_for(self, goal: Objective | Result) -> int | None:
+        """The catalogue's optimum, if the goal is the default one, for which it was proved."""
+        others = (goal.unmatched_cost, goal.match, goal.min_size, goal.capacity)
+        is_default = not goal.maximize and all(other is None for other in others)
+        return self.optimum if is_default else None
+
     def __repr__(self) -> str:
         remark = " (stand-in)" if self.stand_in else ""
         return f"<Instance {self.name}{remark}: {' × '.join(map(str, self.shape))}>"
-
-
-def known_optimum(instance: Instance, maximize: bool, unmatched_cost: float | None) -> int | None:
-    """The catalogue's optimum, if this is the objective that it is for."""
-    return None if maximize or unmatched_cost is not None else instance.optimum

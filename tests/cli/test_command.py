@@ -30,7 +30,7 @@ def test_the_text_has_the_facts_and_labels_a_stand_in(command):
 
 def test_the_known_optimum_is_not_shown_for_another_objective(command):
     assert "optimum   46" in command("instance=bs_4_1").out
-    for other in ("maximize=true", "capacity=j=2"):
+    for other in ("maximize=true", "capacity=j=2", "unmatched_cost=0", "match=most"):
         assert "optimum" not in command("instance=bs_4_1", "solver=milp", other).out
 
 
