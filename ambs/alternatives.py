@@ -1,4 +1,7 @@
-"""`k_best` and `muscle`: what else is as good as the best solution, or nearly."""
+"""`k_best` and `muscle`: what else is as good as the best solution, or nearly.
+
+They import `dual` when they are called, so that importing them does not load numba.
+"""
 
 import dataclasses
 import math
@@ -19,15 +22,13 @@ from ambs.most.pricing import Pricing
 from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.result import Result
-from ambs.solvers import dual
 from ambs.solvers._workers import Workers
-from ambs.solvers.dual.near import Near
-from ambs.solvers.dual.near.ranking import Ranking
-from ambs.solvers.dual.near.union import Union
 from ambs.task import normalise
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ambs.solvers.dual.near import Near
 
 _FIRST_SHARE = 0.8
 """Of the time limit, for the best solution. The rest gives runners-up even if that is unproved."""
@@ -45,6 +46,8 @@ def k_best(problem: Any, k: int, method: str = "dual", **arguments: Any) -> list
         One whose `rank_proved` is true, and whose status is ``optimal``, is proved to be the best
         solution apart from those before it. If the search stops short of `k`, it warns.
     """
+    from ambs.solvers.dual.near.ranking import Ranking
+
     check_integer("k", k, least=1)
     with _around_best(problem, method, arguments, 0) as (first, objective, budget, near):
         ranking = Ranking(near, int(k), first.tuples, first.status == "optimal")
@@ -90,6 +93,9 @@ def muscle(
         belong, and ``backbone`` where it belongs and may be in all. ``attrs["listed"]`` is false
         if tuples that have no row may belong too.
     """
+    from ambs.solvers.dual.near.ranking import Ranking
+    from ambs.solvers.dual.near.union import Union
+
     check_number("within", within, least=0)
     if math.isinf(within):
         raise InputError("within must be finite")
@@ -129,7 +135,7 @@ class _Around(NamedTuple):
     first: Result
     objective: Objective
     budget: Budget
-    near: Near
+    near: "Near"
 
 
 @contextmanager
@@ -137,10 +143,14 @@ def _around_best(
     problem: Any, method: str, arguments: dict[str, Any], within: float
 ) -> Iterator[_Around]:
     """Solve a problem, and make ready to search near its solution."""
+    from ambs.solvers import dual
+    from ambs.solvers.dual.near import Near
+
     limit = arguments.pop("time_limit", None)
     limit = dual.DEFAULT_TIME_LIMIT if limit is None else limit
     check_number("time_limit", limit, least=0)
-    objective = objective_of(problem, **{name: arguments[name] for name in GOAL & set(arguments)})
+    goal = {name: arguments[name] for name in GOAL if name in arguments}
+    objective = objective_of(problem, **goal)
     first = solve(objective.problem, method, time_limit=_FIRST_SHARE * limit, **arguments)
     first = dataclasses.replace(first, time_limit=float(limit) if math.isfinite(limit) else None)
     budget = Budget(limit - first.wall_seconds)

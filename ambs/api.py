@@ -18,7 +18,7 @@ from ambs.record import Record
 from ambs.result import Progress, Result
 from ambs.task import Task, normalise
 
-GOAL = frozenset({"maximize", "unmatched_cost", "match", "min_size", "capacity"})
+GOAL = ("maximize", "unmatched_cost", "match", "min_size", "capacity")
 """The arguments of `solve` that say what is sought."""
 
 
@@ -37,7 +37,7 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     **parameters: Any,
 ) -> Result:
-    """Pick tuples of items, each item at most once, with the best total.
+    """Pick tuples of items, no item beyond its capacity, with the best total.
 
     Parameters
     ----------

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import ambs
+from ambs.api import GOAL
 from ambs.errors import InputError
 from ambs.experiments.rows import Row
 from ambs.instances import Instance
 from ambs.instances.files import read_item_values
 
 READING_KEYS = tuple(inspect.signature(ambs.load).parameters)[1:]
-OBJECTIVE_KEYS = ("maximize", "unmatched_cost", "match", "min_size", "capacity")
 
 _BY_ITEM = ("unmatched_cost", "capacity")
 """The keys that may name a ``set,item,value`` file."""
@@ -51,7 +51,7 @@ class Case(NamedTuple):
 
     def cells(self) -> Row:
         """What a row says of it."""
-        stated = dict.fromkeys(OBJECTIVE_KEYS) | {"maximize": False} | self.objective
+        stated = dict.fromkeys(GOAL) | {"maximize": False} | self.objective
         facts = ("reading", "n", "sets", "stand_in", "checksum")
         return {"instance": self.name} | {name: getattr(self, name) for name in facts} | stated
 

@@ -12,9 +12,10 @@ from typing import Any
 
 import yaml
 
+from ambs.api import GOAL
 from ambs.checks import check_flag, check_integer, check_number
 from ambs.errors import InputError, unknown
-from ambs.experiments.cases import OBJECTIVE_KEYS, READING_KEYS
+from ambs.experiments.cases import READING_KEYS
 from ambs.experiments.layouts import LAYOUTS
 
 CONFIGS = Path("configs")
@@ -46,7 +47,7 @@ class Part:
         return {**self.reading, **self.objective}
 
 
-_GATHERED = {"reading": READING_KEYS, "objective": OBJECTIVE_KEYS}
+_GATHERED = {"reading": READING_KEYS, "objective": GOAL}
 """The fields of a part that gather the keys for `ambs.load` and for `ambs.solve`."""
 
 
