@@ -1,6 +1,7 @@
 """What was written against release 236a041 still works. Add to these pins; never loosen one.
 
-`programs/` holds that release's documented examples and the code of its notebooks, verbatim.
+`programs/` holds that release's documented examples and the code of its notebooks, verbatim. Its
+stored runs are pinned in `tests/experiments/test_rows.py`.
 """
 
 import dataclasses
@@ -36,7 +37,22 @@ SIGNATURES = [
 ]
 FIELDS = """cost triples bound status method seed time_limit wall_seconds cpu_seconds maximize
     unmatched_cost parameters phases counts history triple_costs labels axes"""
-PARAMETERS = {"dual": "gap threads", "milp": "presolve", "ambs": "samples width threads"}
+BEAM = "samples width projections level_order tie_break threads"
+PARAMETERS = {
+    "ambs": BEAM,
+    "amgo": "samples",
+    "assign3d": "",
+    "beam": BEAM,
+    "cpsat": "threads",
+    "dual": "gap threads",
+    "lsga": "population children patience",
+    "milp": "presolve",
+}
+COMMANDS = [
+    ("-m ambs instance=data/examples/pairwise maximize=true output=answer.csv", 1),
+    ("scripts/run.py solver=beam solver.width=100 instance=bs_20_1 format=json", 1),
+    ("scripts/run.py -m solver=ambs,dual instance=bs_26_1,bs_26_2 seed=0,1", 8),
+]
 CHECKSUMS = {
     "bs_4_1": "1e455651e9814bdd",
     "3DA99N1": "ec4303bc27291ab3",
@@ -117,6 +133,15 @@ def test_documented_examples(name, root, monkeypatch, capsys):
     exec(program(name), {})
     promised = re.findall(r"(?m)^print\(.*\)  # (.*)$", program(name))
     assert capsys.readouterr().out.splitlines() == promised
+
+
+@pytest.mark.parametrize(("command", "runs"), COMMANDS)
+def test_documented_commands(command, runs, root, tmp_path):
+    for name in ("scripts", "data"):
+        (tmp_path / name).symlink_to(root / name)
+    printed = subprocess.check_output([sys.executable, *command.split()], cwd=tmp_path)
+    assert len(re.findall(rb'\ncost |"cost": ', printed)) == runs
+    assert (tmp_path / "answer.csv").exists() == ("output=" in command)
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])
