@@ -20,7 +20,7 @@ class Solver(Protocol):
     """A frozen dataclass that gives the defaults and validates itself."""
 
     def warm_up(self) -> None:
-        """Compile or load every kernel that `solve` can call."""
+        """Do one-off work before the clock starts. Kernels may also compile on first use."""
 
     def solve(self, task: Task, params: Any, seed: int, budget: Budget, record: Record) -> None:
         """Hand solutions and bounds to `record`, or raise `InfeasibleError` on a proof."""
