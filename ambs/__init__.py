@@ -1,4 +1,8 @@
-"""Solvers for the axial three-index assignment problem.
+"""Solvers for the axial three-index assignment problem and its relatives.
+
+`solve` matches items across any number of sets, or into teams from one set, with a proof or a
+bound. A `Problem` is made of an array, a list, pair tables or points, and `load` reads one from a
+file. `k_best` gives the runners-up, `muscle` says which matches are certain, and `plot` draws.
 
 The names listed here are the public interface. The submodules are internal. Each name is imported
 when it is first used, so that the command can take charge of Ctrl-C before NumPy loads.

@@ -54,6 +54,21 @@ def test_no_submodule_can_hide_a_public_name():
     assert set(ambs._HOMES) <= set(ambs.__all__) <= set(dir(ambs))
 
 
+def test_the_public_names_are_these():
+    errors = {"InfeasibleError", "InputError", "NoSolutionError"}
+    functions = {"k_best", "load", "muscle", "plot", "solve"}
+    assert set(ambs.__all__) == errors | functions | {
+        "Problem",
+        "Progress",
+        "Result",
+        "__version__",
+    }
+
+
+def test_the_citation_has_the_version(root):
+    assert f"\nversion: {ambs.__version__}\n" in (root / "CITATION.cff").read_text("utf-8")
+
+
 def test_the_command_works_with_nowhere_to_cache(site):
     # A file in place of each cache folder stops root too, which permissions would not.
     blocked = site / "ambs/kernels/__pycache__"
