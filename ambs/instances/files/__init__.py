@@ -26,10 +26,10 @@ from ambs.instances.files import (
 )
 from ambs.instances.files.delimited import Delimited
 from ambs.instances.files.doubts import warn
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.naming import naming
 from ambs.instances.files.numbers import is_number
 from ambs.instances.files.options import CUBE_FORMATS, OF_COLUMNS, OF_POINTS, Options
+from ambs.instances.files.page import Page
 from ambs.instances.files.parts import Part
 from ambs.instances.files.sheets import Sheet
 from ambs.problem import Problem
@@ -70,7 +70,7 @@ def read_item_values(
         table, *others = [*filter(parts.holds_item_values, found)] or found
         if others or not isinstance(table, str | Sheet):
             raise InputError("expected one table, with the columns set, item and value")
-        return item_values.read(parts.grid(table, item_values.WIDTH, Options()), problem)
+        return item_values.read(parts.page(table, item_values.WIDTH, Options()), problem)
 
 
 def _read_folder(path: Path, options: Options) -> Read:
@@ -125,13 +125,13 @@ def _read_one(name: str, part: Part, options: Options) -> Read:
     if not isinstance(part, str | Sheet):
         return _read_array(part, options)
     if options.given(*OF_POINTS):
-        return points.read(parts.grid(part, 2, options), options)
+        return points.read(parts.page(part, 2, options), options)
     is_table = options.file_format == "triples" or options.given("header", "one_set", *OF_COLUMNS)
     if options.file_format in CUBE_FORMATS or not is_table:
         text = part if isinstance(part, str) else part.as_text()
         if cube := cube_or_list.read_cube(text, options):
             return with_dummy(cube[0], options.dummy), cube[1]
-    return lists.read(parts.grid(part, lists.slots_of(options) + 1, options), options)
+    return lists.read(parts.page(part, lists.slots_of(options) + 1, options), options)
 
 
 def _read_array(array: Array, options: Options) -> Read:
@@ -146,7 +146,7 @@ def _read_array(array: Array, options: Options) -> Read:
 
 
 def _read_pairs(found: Mapping[str, Part], options: Options) -> Read:
-    tables: dict[str, Grid | Array] = {}
+    tables: dict[str, Page | Array] = {}
     width = matrices.WIDTH
     for name, part in found.items():
         with naming(name) if len(found) > 1 else nullcontext():

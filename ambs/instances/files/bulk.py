@@ -59,7 +59,7 @@ class _Parsed(Column):
 def columns(
     text: str, separator: str, head: list[Row], width: int
 ) -> tuple[Ints, list[Column]] | None:
-    """What `Grid.columns` gives, from the first row of `head` on; None for an irregular text."""
+    """What `Page.columns` gives, from the first row of `head` on; None for an irregular text."""
     if len(text) < LEAST_CHARACTERS or not head or "\0" in text:
         return None
     stream = io.BytesIO(text.encode(errors="replace"))

@@ -11,8 +11,8 @@ from ambs.errors import InputError
 from ambs.instances.files import bulk, comments, numbers
 from ambs.instances.files.cells import Row, rows_of
 from ambs.instances.files.column import Column
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import Options
+from ambs.instances.files.page import Page
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SEPARATORS = "\t;|,"
@@ -25,7 +25,7 @@ _LONGEST_LINE = 2_000_000
 """Room for a pair table of 80,000 columns. Splitting a longer line could take gigabytes."""
 
 
-class Delimited(Grid):
+class Delimited(Page):
     """Text as a table that is expected to have at least `width` columns."""
 
     def __init__(self, text: str, width: int, options: Options) -> None:

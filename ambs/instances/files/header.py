@@ -9,7 +9,7 @@ from ambs.instances.files import numbers
 from ambs.instances.files.cells import Fault, Row
 from ambs.instances.files.column import Column
 from ambs.instances.files.doubts import question
-from ambs.instances.files.grid import Grid
+from ambs.instances.files.page import Page
 from ambs.problem.columns import FEW, names_a_cost
 
 NONE = Row(0, ())
@@ -17,11 +17,11 @@ NONE = Row(0, ())
 _PROSE = {"a", "of", "the", "for", "and", "each", "per", "in", "by", "with", "to", "is", "are"}
 
 
-def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
+def locate(page: Page, line: int | None, width: int) -> tuple[Row, list[Row]]:
     """The header, or `NONE`, and the first rows of data. A row has at least `width` cells."""
-    rows = grid.head
+    rows = page.head
     if line:
-        return at_line(grid, line)
+        return at_line(page, line)
     wide = [at for at, row in enumerate(rows) if row.filled >= width]
     if not wide:
         raise InputError(
@@ -44,11 +44,11 @@ def locate(grid: Grid, line: int | None, width: int) -> tuple[Row, list[Row]]:
     return NONE, rows[start:]
 
 
-def at_line(grid: Grid, line: int) -> tuple[Row, list[Row]]:
+def at_line(page: Page, line: int) -> tuple[Row, list[Row]]:
     """The header that the user named, and the first rows below it."""
-    rows = itertools.dropwhile(lambda row: row.line < line, grid.rows())
-    named = [row for row in grid.comments if row.line == line]
-    header, *below = [*named, *itertools.islice(rows, len(grid.head))] or [NONE]
+    rows = itertools.dropwhile(lambda row: row.line < line, page.rows())
+    named = [row for row in page.comments if row.line == line]
+    header, *below = [*named, *itertools.islice(rows, len(page.head))] or [NONE]
     if header.line != line:
         raise InputError(f"header={line} names a line that is empty")
     return header, below
@@ -59,9 +59,9 @@ def is_wordy(cells: Sequence[str]) -> bool:
     return not any(isinstance(cell, Fault) or numbers.is_quantity(cell) for cell in cells)
 
 
-def in_comment(grid: Grid, first: Row) -> Row:
+def in_comment(page: Page, first: Row) -> Row:
     """The comment just above the data, if it names their columns, as `numpy.savetxt` does."""
-    for row in [row for row in grid.comments if row.line < first.line][-1:]:
+    for row in [row for row in page.comments if row.line < first.line][-1:]:
         is_prose = len(_PROSE.intersection(row.cells)) > ("a" in row.cells and "b" in row.cells)
         is_list = len(row.cells) == len(first.cells) and is_wordy(row.cells) and not is_prose
         if is_list and any(map(names_a_cost, row.cells)):

@@ -8,7 +8,7 @@ from ambs.errors import InputError, unknown
 from ambs.instances.files import header
 from ambs.instances.files import table as tables
 from ambs.instances.files.cells import Row, fault_in
-from ambs.instances.files.grid import Grid
+from ambs.instances.files.page import Page
 from ambs.problem import Problem
 from ambs.problem.columns import Kind
 from ambs.problem.labels import find, finder
@@ -16,13 +16,13 @@ from ambs.problem.labels import find, finder
 WIDTH = 3
 
 
-def read(grid: Grid, problem: Problem) -> dict[str, dict[Hashable, Any]]:
+def read(page: Page, problem: Problem) -> dict[str, dict[Hashable, Any]]:
     """The values by set and by the problem's labels. An empty item stands for all the others."""
-    table = _table(grid, problem)
+    table = _table(page, problem)
     sets, items, values = table.columns
     finders = [finder(labels) for labels in problem.labels]
     given: dict[int, dict[int | None, Any]] = {}
-    for row, value in enumerate(table.numbers(values, grid.marks).tolist()):
+    for row, value in enumerate(table.numbers(values, page.marks).tolist()):
         try:
             at = _set(sets[row], problem)
             item = _item(items[row], finders[at], problem.sets[at])
@@ -42,13 +42,13 @@ def read(grid: Grid, problem: Problem) -> dict[str, dict[Hashable, Any]]:
     }
 
 
-def _table(grid: Grid, problem: Problem) -> tables.Table:
+def _table(page: Page, problem: Problem) -> tables.Table:
     """The columns called set and item and the one of values; without those names, the three."""
-    if not any(row.filled >= WIDTH - 1 and len(row.cells) >= WIDTH for row in grid.head):
+    if not any(row.filled >= WIDTH - 1 and len(row.cells) >= WIDTH for row in page.head):
         raise InputError("expected rows of a set, an item and a value")
-    above = list(itertools.takewhile(lambda row: _is_above_data(row, problem), grid.head))
+    above = list(itertools.takewhile(lambda row: _is_above_data(row, problem), page.head))
     names = above[-1] if above and len(above[-1].cells) >= WIDTH else header.NONE
-    table = tables.below(grid, names, grid.head[len(above) :], 1)
+    table = tables.below(page, names, page.head[len(above) :], 1)
     columns = table.columns
     if {"set", "item"} <= {column.name.lower() for column in columns}:
         keys = [table.column("set"), table.column("item")]

@@ -8,8 +8,8 @@ from ambs.errors import InputError
 from ambs.instances.files import header, labels, numbers, roles, totals
 from ambs.instances.files import table as tables
 from ambs.instances.files.column import Column
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, Options
+from ambs.instances.files.page import Page
 from ambs.instances.files.table import Table
 from ambs.problem import listing
 from ambs.problem.columns import Kind, cost_candidates, names_a_cost
@@ -36,18 +36,18 @@ def slots_of(options: Options) -> int:
     return len(options.label_columns or "ijk")
 
 
-def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
+def read(page: Page, options: Options) -> tuple[Contents, Reading]:
     """Read a list of the allowed tuples."""
     options.allow_only("a list", "file_format", "one_set", "dummy", *OF_CELLS, *OF_COLUMNS)
     slots = slots_of(options)
-    widest = max(grid.head, key=lambda row: row.filled, default=header.NONE)
-    if widest.filled == 3 == slots and len(grid.head) > 1:
+    widest = max(page.head, key=lambda row: row.filled, default=header.NONE)
+    if widest.filled == 3 == slots and len(page.head) > 1:
         raise InputError(
             f"line {widest.line}: expected three labels and a cost, but the table has only "
             "three columns. For pairs of two sets, set file_format=pairs; for teams from one set, "
             "size=; for a row for each item, group= and on="
         )
-    found = records(grid, options, slots)
+    found = records(page, options, slots)
     names = [column.name for column in found.table.columns[:-1]]
     contents = listing.of_columns(
         found.labels,
@@ -57,20 +57,20 @@ def read(grid: Grid, options: Options) -> tuple[Contents, Reading]:
         one_set=options.one_set,
         dummy=options.dummy,
     )
-    return contents, found.reading(f"list, {grid.kind}")
+    return contents, found.reading(f"list, {page.kind}")
 
 
-def records(grid: Grid, options: Options, slots: int) -> Records:
+def records(page: Page, options: Options, slots: int) -> Records:
     """Find the header and the columns of rows with `slots` labels, and check every row."""
-    table = tables.read(grid, options.header, slots + 1)
+    table = tables.read(page, options.header, slots + 1)
     if options.header is None and not table.header_line:
-        table = _named_by_comment(grid, table, options)
+        table = _named_by_comment(page, table, options)
     chosen, cost = roles.choose(table, options, slots)
     if options.header is None and table.header_line:
         _check_header(table, chosen, cost)
     table = table.only([*chosen, cost])
     try:
-        costs = table.columns[-1].values(table.lines, grid.marks)
+        costs = table.columns[-1].values(table.lines, page.marks)
     except InputError:
         _labels(table)  # A missing label shifts a row's cells, and so is the likelier cause.
         raise
@@ -84,17 +84,17 @@ def _labels(table: Table) -> list[Coded]:
     return [labels.of_column(column, table) for column in table.columns[:-1]]
 
 
-def _named_by_comment(grid: Grid, table: Table, options: Options) -> Table:
+def _named_by_comment(page: Page, table: Table, options: Options) -> Table:
     """Take names from a comment, unless the cost that they point to belies them."""
-    first = next(row for row in grid.head if row.line >= table.lines[0])
-    comment = header.in_comment(grid, first)
+    first = next(row for row in page.head if row.line >= table.lines[0])
+    comment = header.in_comment(page, first)
     if not comment.line or len(comment.cells) != len(table.columns):
         return table
     profiles, rows = [column.profile for column in table.columns], len(table.lines)
     titled = [each._replace(name=name) for each, name in zip(profiles, comment.cells, strict=True)]
     by_content, by_name = cost_candidates(profiles, rows), cost_candidates(titled, rows)
     if options.given(*OF_COLUMNS) or set(by_name) <= set(by_content):
-        return tables.named(grid, table, comment)
+        return tables.named(page, table, comment)
     if all(profiles[at].kind is Kind.WHOLE for at in (*by_name, *by_content)):
         raise header.undecided(comment, "a header", "a mere comment")
     return table

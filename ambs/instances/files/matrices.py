@@ -10,8 +10,8 @@ from ambs.arrays import Array
 from ambs.errors import InputError
 from ambs.instances.files import header, labels, lists, numbers, totals
 from ambs.instances.files.cells import Row
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import OF_COLUMNS, Options
+from ambs.instances.files.page import Page
 from ambs.problem.columns import names_a_cost
 from ambs.problem.costs import check_size
 from ambs.problem.labels import positions
@@ -30,21 +30,21 @@ class PairTable(NamedTuple):
     suspicion: str = ""
 
 
-def holds_pairs(grid: Grid, options: Options) -> bool:
+def holds_pairs(page: Page, options: Options) -> bool:
     """Whether a table is of pairs in either form, and not a list of tuples or a page of notes."""
-    rows = [[*filter(None, row.cells)] for row in grid.head if row.filled > 1]
+    rows = [[*filter(None, row.cells)] for row in page.head if row.filled > 1]
     if options.label_columns or not rows:
         return len(options.label_columns or ()) == 2
-    if is_long(grid, options):
-        return len(rows[-1]) <= 3 + (not grid.head[0].cells[0]) and _is_cost(rows[-1][-1])
+    if is_long(page, options):
+        return len(rows[-1]) <= 3 + (not page.head[0].cells[0]) and _is_cost(rows[-1][-1])
     is_named = len(rows[0]) > 3 and sum(map(names_a_cost, rows[0][1:])) == 1
     returns = header.is_wordy(rows[0]) and len({cells[0] for cells in rows[1:]}) < len(rows) - 1
     return all(map(_is_cost, rows[-1][1:])) and not (is_named or returns)
 
 
-def is_long(grid: Grid, options: Options) -> bool:
+def is_long(page: Page, options: Options) -> bool:
     """Whether a table has a row for each pair, as ``a,b,cost`` has."""
-    rows = [row.cells for row in grid.head if row.filled >= 3]
+    rows = [row.cells for row in page.head if row.filled >= 3]
     if options.given(*OF_COLUMNS) or not rows:
         return bool(rows)
     names, *data = rows
@@ -63,33 +63,33 @@ def _mostly_text(rows: list[tuple[str, ...]], at: int) -> bool:
     return 2 * sum(not _is_cost(cells[at]) for cells in rows) > len(rows)
 
 
-def may_be_long(grid: Grid) -> bool:
+def may_be_long(page: Page) -> bool:
     """Whether bare numbers could be two item numbers and a cost, in more rows than columns."""
-    rows = [row.cells for row in grid.head]
+    rows = [row.cells for row in page.head]
     pairs = {cells[:2] for cells in rows if len(cells) == 3}
     are_whole = all(numbers.rough_value(cell).is_integer() for pair in pairs for cell in pair)
     return len(pairs) == len(rows) > 3 and are_whole and len({one for one, _ in pairs}) < len(rows)
 
 
-def read_long(name: str, grid: Grid, options: Options) -> PairTable:
+def read_long(name: str, page: Page, options: Options) -> PairTable:
     """Read the allowed pairs."""
     if len(options.label_columns or "ij") != 2:
         raise InputError("label_columns must name two columns of a table of pairs")
-    found = lists.records(grid, options, 2)
+    found = lists.records(page, options, 2)
     one, other, cost = found.table.columns
     rows, columns = found.labels
     matrix = of_pairs(name, rows, columns, found.costs, (one.name or None, other.name or None))
-    return PairTable(matrix, found.reading(f"list of pairs, {grid.kind}"), cost.unit)
+    return PairTable(matrix, found.reading(f"list of pairs, {page.kind}"), cost.unit)
 
 
-def read(name: str, grid: Grid, options: Options) -> PairTable:
+def read(name: str, page: Page, options: Options) -> PairTable:
     """Read the table below any title. It has labels unless its corner is a number."""
-    rows = _without_margin(list(grid.rows()))
+    rows = _without_margin(list(page.rows()))
     if not rows:
         raise InputError("the table is empty")
     if options.header:
-        header.at_line(grid, options.header)
-        rows = [row for row in (*grid.comments, *rows) if row.line >= options.header]
+        header.at_line(page, options.header)
+        rows = [row for row in (*page.comments, *rows) if row.line >= options.header]
     first, *rest = rows if options.header else rows[_start(rows) :]
     if _is_bare(first, rest) if options.header is None else options.header == 0:
         body, names, suspicion = [first, *rest], None, _counts(first.cells, 0)
@@ -99,12 +99,12 @@ def read(name: str, grid: Grid, options: Options) -> PairTable:
         body, width = [Row(row.line, row.cells[1:]) for row in rest], len(names[1])
         suspicion = bool(first.cells[0]) and all(map(numbers.is_number, names[0]))
     cells = _cells(body, width) if options.size is None else _mirrored(body, width, names)
-    costs: Array = numbers.parse(cells, lambda at: body[at // width].line, grid.marks)
+    costs: Array = numbers.parse(cells, lambda at: body[at // width].line, page.marks)
     costs = costs.reshape(len(body), width)
     kept = totals.margins(name, costs, names)
     matrix = Matrix(name, costs[kept], names and (names[0][kept[0]], names[1][kept[1]]))
     line = first.line if names else None
-    reading = Reading(f"pair table, {grid.kind}", line, rows=len(matrix.costs))
+    reading = Reading(f"pair table, {page.kind}", line, rows=len(matrix.costs))
     advice = (
         f"line {first.line} of {name} seems to label the columns, but the row labels are missing: "
         "save the table with both, or with neither"

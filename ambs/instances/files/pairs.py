@@ -9,10 +9,10 @@ from ambs.arrays import Array
 from ambs.errors import InputError
 from ambs.instances.files import matrices, sets
 from ambs.instances.files.doubts import warn
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.matrices import PairTable
 from ambs.instances.files.naming import naming
 from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, Options
+from ambs.instances.files.page import Page
 from ambs.problem import pairwise, teams
 from ambs.problem.contents import Contents, axis_names, plain_axes
 from ambs.problem.matrices import matrix
@@ -21,15 +21,15 @@ from ambs.problem.reading import Reading
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
 
 
-def read(parts: Mapping[str, Grid | Array], options: Options) -> tuple[Contents, Reading]:
+def read(parts: Mapping[str, Page | Array], options: Options) -> tuple[Contents, Reading]:
     """Read the tables of any number of sets, or with `size` the one table of one set."""
     lone = ["size", "one_set"] if len(parts) == 1 and options.size else []
     options.allow_only("pair tables", "file_format", *lone, *OF_CELLS, *OF_COLUMNS)
     if options.file_format not in (None, "pairs"):
         options.refuse("pair tables", "file_format")
-    grids = [part for part in parts.values() if isinstance(part, Grid)]
+    pages = [part for part in parts.values() if isinstance(part, Page)]
     # Bare tables of three columns and more rows cannot all fit together, nor be square.
-    are_long = len(grids) == len(parts) and all(map(matrices.may_be_long, grids))
+    are_long = len(pages) == len(parts) and all(map(matrices.may_be_long, pages))
     are_long = are_long and (len(parts) > 2 or options.size is not None)
     tables = []
     for name, part in parts.items():
@@ -47,8 +47,8 @@ def read(parts: Mapping[str, Grid | Array], options: Options) -> tuple[Contents,
     return contents, dataclasses.replace(reading, format="pair tables", tables=tuple(parts))
 
 
-def _table(name: str, part: Grid | Array, options: Options, is_long: bool) -> PairTable:
-    if not isinstance(part, Grid):
+def _table(name: str, part: Page | Array, options: Options, is_long: bool) -> PairTable:
+    if not isinstance(part, Page):
         checked = matrix("the array", part, allow_nan=options.size is not None)
         return PairTable(checked._replace(name=name), Reading("pair table, array", rows=len(part)))
     is_long = is_long or matrices.is_long(part, options)

@@ -12,8 +12,8 @@ from ambs.arrays import Array
 from ambs.errors import InputError, unknown
 from ambs.instances.files import arrays, formats, header, matlab, matrices, sheets, text
 from ambs.instances.files.delimited import Delimited
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.options import OF_TEXT, Options
+from ambs.instances.files.page import Page
 from ambs.instances.files.sheets import Sheet
 
 Part: TypeAlias = str | Sheet | Array
@@ -57,7 +57,7 @@ def check_options(found: Mapping[str, Part], options: Options) -> None:
         options.refuse("an array", "decimal", "header", "cost_column", "label_columns")
 
 
-def grid(part: str | Sheet, width: int, options: Options) -> Grid:
+def page(part: str | Sheet, width: int, options: Options) -> Page:
     """The rows of a table that should have at least `width` columns."""
     return Delimited(part, width, options) if isinstance(part, str) else part
 

@@ -12,7 +12,7 @@ from typing import Any
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Fault, Numeral, Row, trimmed
-from ambs.instances.files.grid import Grid, check_spread
+from ambs.instances.files.page import Page, check_spread
 
 _Cells = dict[int, dict[int, str]]
 """By line, then by column."""
@@ -20,7 +20,7 @@ _Cells = dict[int, dict[int, str]]
 _LAST_LINE = 2**20
 
 
-class Sheet(Grid):
+class Sheet(Page):
     """A sheet's rows. A run of empty columns is held as one."""
 
     kind = "xlsx"

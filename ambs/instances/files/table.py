@@ -8,9 +8,9 @@ from ambs.errors import InputError, unknown
 from ambs.instances.files import header
 from ambs.instances.files.cells import Row, fault_in
 from ambs.instances.files.column import Column
-from ambs.instances.files.grid import Grid
 from ambs.instances.files.numbers import Marks, is_quantity
 from ambs.instances.files.options import Key
+from ambs.instances.files.page import Page
 
 _MOST_COLUMNS = 2**14
 """As many as a spreadsheet has."""
@@ -66,22 +66,22 @@ class Table(NamedTuple):
         return f"line {self.lines[row]}"
 
 
-def read(grid: Grid, header_line: int | None, width: int) -> Table:
+def read(page: Page, header_line: int | None, width: int) -> Table:
     """Find the header of a table whose rows have at least `width` cells, and split the rest."""
-    names, rows = header.locate(grid, header_line, width)
-    table = below(grid, names, rows, width)
+    names, rows = header.locate(page, header_line, width)
+    table = below(page, names, rows, width)
     if header_line is None and not names.line:
         start = next(at for at, row in enumerate(rows) if row.filled >= width)
         if start == 0 and header.heads_the_rest(rows, table.columns):
-            return below(grid, rows[0], rows[1:], width)
+            return below(page, rows[0], rows[1:], width)
     return table
 
 
-def below(grid: Grid, names: Row, rows: list[Row], width: int) -> Table:
+def below(page: Page, names: Row, rows: list[Row], width: int) -> Table:
     """The table under a header, or under `header.NONE`, that starts with some rows."""
     if not rows:
         raise InputError(f"line {names.line}: the table has a header but no rows")
-    if names.line and _lacks_corner(grid, names, rows):
+    if names.line and _lacks_corner(page, names, rows):
         names = names._replace(cells=("", *names.cells))
     count = len(names.cells or next(row for row in rows if row.filled >= width).cells)
     if count > _MOST_COLUMNS:
@@ -89,18 +89,18 @@ def below(grid: Grid, names: Row, rows: list[Row], width: int) -> Table:
             f"line {names.line or rows[0].line}: {count:,} columns are too many for a list; a cube "
             "needs its size line above it, and a pair table needs size= or file_format=pairs"
         )
-    lines, columns = grid.columns(rows[0].line, count)
-    return named(grid, Table(columns, None, lines), names)
+    lines, columns = page.columns(rows[0].line, count)
+    return named(page, Table(columns, None, lines), names)
 
 
-def named(grid: Grid, table: Table, names: Row) -> Table:
+def named(page: Page, table: Table, names: Row) -> Table:
     """Give a table's columns their numbers, and the names in a row."""
     for at, column in enumerate(table.columns):
-        column.titled(grid.number_of(at), str(names.cells[at]) if names.cells else "")
+        column.titled(page.number_of(at), str(names.cells[at]) if names.cells else "")
     return table._replace(header_line=names.line or None)
 
 
-def _lacks_corner(grid: Grid, names: Row, rows: list[Row]) -> bool:
+def _lacks_corner(page: Page, names: Row, rows: list[Row]) -> bool:
     """Whether rows start with numbers that have no name, as R and `DataFrame.to_string` write."""
     starts = {row.cells[0] for row in rows if len(row.cells) == len(names.cells) + 1}
-    return len(starts) == len(rows) and all(map(str.isdecimal, starts)) and grid.may_lack_corner
+    return len(starts) == len(rows) and all(map(str.isdecimal, starts)) and page.may_lack_corner

@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ambs
-from ambs.instances.files import bulk, grid
+from ambs.instances.files import bulk, page
 
 LABELS = ["007", "7", "NA", " É ", '"x, y"', '"two\nlines"', "a label " * 9, "", "7.0", '5" disk']
 COSTS = ["inf", "1e999", "-0.1", str(2**63), "nan", "", "0.30000000000000004", "1,2", "True"]
@@ -18,7 +18,7 @@ COSTS = ["inf", "1e999", "-0.1", str(2**63), "nan", "", "0.30000000000000004", "
 def outcome(text, least):
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
         patch.setattr(bulk, "LEAST_CHARACTERS", least)
-        patch.setattr(grid, "HEAD", 8)
+        patch.setattr(page, "HEAD", 8)
         try:
             problem = ambs.load(io.BytesIO(text.encode()))
         except ambs.InputError as error:

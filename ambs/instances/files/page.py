@@ -24,7 +24,7 @@ def check_spread(empty_cells: int) -> None:
         raise InputError("its cells lie too far apart to be a table")
 
 
-class Grid:
+class Page:
     """The rows that are not empty.
 
     Attributes
