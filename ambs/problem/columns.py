@@ -20,6 +20,9 @@ SAMPLE = 100_000
 FEW = 8
 """Up to this many different values say little about a column."""
 
+_SCALE_SPREAD = 1.5
+"""A scale may lack a third of its marks, since a sparse list need not use every item."""
+
 _WORD = (
     r"(?<![a-z])(cost|coût|kosten|price|profit|score|weight|value|distance|similarity|reward)s?"
     r"(?![a-z])"
@@ -40,19 +43,30 @@ class Kind(Enum):
 
 
 class Profile(NamedTuple):
-    """What the rule knows of a column. `variety` counts its different values."""
+    """What the rule knows of a column. `variety` counts its different values.
+
+    `step` is the least difference between two of them.
+    """
 
     name: str
     kind: Kind
     variety: int = 0
     least: float = 0
     most: float = 0
+    step: float = 0
 
     @property
     def is_index(self) -> bool:
         """Whether its values count up from 0 or 1 without a gap."""
         is_unbroken = self.most - self.least == self.variety - 1
         return self.kind is Kind.WHOLE and self.least <= 1 and is_unbroken
+
+    @property
+    def is_scale(self) -> bool:
+        """Whether it has fractions that rise in even steps with few gaps, as doses do."""
+        has_fractions = self.kind is Kind.AMOUNT and bool(self.step % 1 or self.least % 1)
+        is_dense = self.most - self.least < _SCALE_SPREAD * self.step * self.variety
+        return has_fractions and self.variety > 2 and is_dense
 
 
 def of_numbers(name: str, values: Floats) -> Profile:
@@ -62,7 +76,9 @@ def of_numbers(name: str, values: Floats) -> Profile:
         return Profile(name, Kind.TEXT)
     is_whole = np.isfinite(values).all() and values[0] >= -1 and (values == values.round()).all()
     kind = Kind.WHOLE if is_whole else Kind.AMOUNT
-    return Profile(name, kind, len(values), float(values[0]), float(values[-1]))
+    with np.errstate(over="ignore"):
+        step = float(np.diff(values).min(initial=np.inf))
+    return Profile(name, kind, len(values), float(values[0]), float(values[-1]), step)
 
 
 def names_a_cost(name: str) -> bool:
@@ -103,7 +119,8 @@ def cost_candidates(table: Sequence[Profile], rows: int) -> list[int]:
     # Fractions may be labels too, such as doses. Then they return, and the cost comes last.
     if last in numeric:
         is_clear = table[at].kind is Kind.AMOUNT and are_indices
-        is_clear = at == last or (is_clear and table[at].variety >= table[last].variety)
+        is_varied = table[at].variety >= min(table[last].variety, max(FEW, rows / 3))
+        is_clear = at == last or (is_clear and is_varied)
         return amounts if is_clear else [at, last]
     return amounts if are_indices or is_most_varied else numeric
 

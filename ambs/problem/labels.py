@@ -16,6 +16,10 @@ class Coded(NamedTuple):
     codes: Ints
 
 
+class Numerals(Coded):
+    """Labels of digits that come in their natural order, which spares a long list every check."""
+
+
 def coded(column: Sequence[Hashable], name: str) -> Coded:
     """Number a column's labels."""
     try:

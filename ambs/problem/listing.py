@@ -12,7 +12,16 @@ from ambs.checks import check_flag
 from ambs.errors import InputError, tuple_word
 from ambs.problem.contents import Contents, axis_names
 from ambs.problem.costs import MOST_DIMENSIONS
-from ambs.problem.labels import Coded, coded, find, finder, in_natural_order, is_missing, positions
+from ambs.problem.labels import (
+    Coded,
+    Numerals,
+    coded,
+    find,
+    finder,
+    in_natural_order,
+    is_missing,
+    positions,
+)
 from ambs.problem.sources import MISSING, Grid, Listing
 from ambs.problem.sources.base import as_teams
 
@@ -39,7 +48,7 @@ def of_columns(
     labels = _item_labels(given, axes, dummy, place)
     if one_set:
         labels = (in_natural_order(itertools.chain(*labels)),) * len(axes)
-    else:
+    elif sum(not isinstance(column, Numerals) for column in given) > 1:
         _warn_of_shared_labels(labels, axes)
     tuples = np.column_stack(list(map(_indices, given, labels)))
     if one_set:
@@ -78,7 +87,11 @@ def _item_labels(
     if not isinstance(dummy, Hashable):
         raise InputError(f"dummy must be one label, not {dummy!r}")
     kept = []
-    for (labels, codes), axis in zip(columns, axes, strict=True):
+    for column, axis in zip(columns, axes, strict=True):
+        labels, codes = column
+        if isinstance(column, Numerals) and dummy is None:
+            kept.append(tuple(labels))
+            continue
         is_text = {*map(type, labels)} == {str}
         dropped = set() if is_text else {at for at, each in enumerate(labels) if is_missing(each)}
         if dummy is None or not is_missing(dummy):
@@ -101,6 +114,8 @@ def _item_labels(
 
 
 def _indices(column: Coded, labels: Sequence[Hashable]) -> Ints:
+    if labels is column.labels:
+        return column.codes.astype(np.int32, copy=False)
     found = map(positions(labels).get, column.labels, itertools.repeat(MISSING))
     return np.fromiter(found, np.int32).take(column.codes)
 
@@ -122,13 +137,15 @@ def _lexicographic_order(tuples: Ints, shape: tuple[int, ...]) -> Ints:
         keys *= size
         keys += members + 1
     bits = len(keys).bit_length()
-    if math.prod(sizes) << bits >= 2**63:
-        return np.argsort(keys, kind="stable")
+    surplus = max(0, math.prod(sizes).bit_length() + bits - 63)
     # With each row's number in its last bits, a plain sort will do, which is faster again.
-    keys <<= bits
-    keys |= np.arange(len(keys))
-    keys.sort()
-    return keys & (1 << bits) - 1
+    order = keys >> surplus
+    order <<= bits
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= (1 << bits) - 1
+    # Keys that lost their last bits are nearly in order, where a stable sort is quick.
+    return order[np.argsort(keys[order], kind="stable")] if surplus else order
 
 
 def _warn_of_shared_labels(labels: Sequence[Sequence[Hashable]], axes: Sequence[str]) -> None:

@@ -1,6 +1,7 @@
 """The columns of a long, regular text, by pandas's parser. Any other text is split row by row."""
 
 import io
+import itertools
 import warnings
 from collections.abc import Callable
 from functools import cached_property
@@ -12,7 +13,7 @@ from ambs.arrays import Array, Flags, Ints
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Row, trimmed
-from ambs.instances.files.column import Column
+from ambs.instances.files.column import Column, Numbered
 from ambs.problem.columns import SAMPLE, Profile, of_numbers
 from ambs.problem.costs import EXACT
 
@@ -24,6 +25,8 @@ _MOST_GROWTH = 30
 """Cells of a fixed width may take this many times the memory of the text."""
 
 _ROOM_FOR_A_NUMBER = 32
+_MOST_DIGITS = 15
+"""Longer numbers may be equal as floats."""
 
 
 class _Parsed(Column):
@@ -100,7 +103,7 @@ class _Splitter(NamedTuple):
             max(len("".join(row.cells[at : at + 1]).encode()) for row in head)
             for at in range(self.width)
         ]
-        room = {at: (longest[at] + 10) // 8 * 8 for at in range(self.width) if marks[at] != mark}
+        room = {at: (longest[at] + 9) // 8 * 8 for at in range(self.width) if marks[at] != mark}
         missing = {at: [""] for at in range(self.width) if at not in room}
         frame = self._frame(room, decimal=mark, na_values=missing)
         return [
@@ -150,6 +153,8 @@ class _Splitter(NamedTuple):
             codes, distinct = _factorize(codes * len(cells) + _factorize(word)[0])
         examples = np.empty(len(distinct), cells.dtype)
         examples[codes] = cells
+        if (whole := _whole_numbers(examples)) is not None:
+            return Numbered(whole, codes)
         spelled = b"\n".join(examples.tolist()).decode().split("\n")
         texts = trimmed(spelled)
         if texts == spelled:
@@ -174,6 +179,21 @@ class _Splitter(NamedTuple):
             return self._spelled(at, _ROOM_FOR_A_NUMBER)
         except ValueError as error:
             raise InputError(f"column {at + 1} cannot be read: {error}") from None
+
+
+def _whole_numbers(cells: Array) -> Ints | None:
+    """The numbers that cells of bytes spell, if `str` would spell each in the same way."""
+    places = cells.view(np.uint8).reshape(len(cells), -1).T
+    is_padded = (places[0] == ord("0")) & (places[1] != 0)
+    if not places[0].all() or is_padded.any() or places[_MOST_DIGITS:].any():
+        return None
+    values = np.zeros(len(cells), np.int64)
+    for place in itertools.takewhile(np.any, map(np.ascontiguousarray, places)):
+        digits, is_filled = place - np.uint8(ord("0")), place != 0
+        if (is_filled & (digits > 9)).any():
+            return None
+        values = np.where(is_filled, 10 * values + digits, values)
+    return values
 
 
 def _factorize(words: Array) -> Any:

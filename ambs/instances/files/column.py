@@ -10,6 +10,7 @@ from ambs.arrays import Array, Flags, Ints
 from ambs.instances.files import numbers
 from ambs.instances.files.options import Key
 from ambs.problem.columns import SAMPLE, Kind, Profile, of_numbers
+from ambs.problem.labels import Numerals
 
 _JUDGED = 500
 """So many cells show whether a column holds numbers."""
@@ -49,6 +50,16 @@ class Column:
     def codes(self) -> Ints:
         """Each row's position in `texts`."""
         return self._coded[1]
+
+    @property
+    def words(self) -> list[str]:
+        """The same as `texts`, or nothing if all are known to be numbers."""
+        return self.texts
+
+    @property
+    def variety(self) -> int:
+        """The number of different cells."""
+        return len(self.texts)
 
     @property
     def key(self) -> Key:
@@ -117,3 +128,45 @@ class Column:
             return of_numbers("", numbers.rough_values(self.texts[:SAMPLE]))
         kind = Kind.MEASURE if mostly(numbers.is_measure) else Kind.TEXT
         return Profile("", kind, min(len(self.texts), SAMPLE))
+
+
+class Numbered(Column):
+    """A column of plainly spelled whole numbers. They become text only if that is needed."""
+
+    def __init__(self, distinct: Ints, codes: Ints) -> None:
+        self._distinct, self._codes = distinct, codes
+
+    @cached_property
+    def _coded(self) -> tuple[list[str], Ints]:  # type: ignore[override]
+        return list(map(str, self._distinct.tolist())), self._codes
+
+    @property
+    def codes(self) -> Ints:
+        """Each row's position among the different numbers."""
+        return self._codes
+
+    @property
+    def words(self) -> list[str]:
+        """None."""
+        return []
+
+    @property
+    def variety(self) -> int:
+        """The number of different numbers."""
+        return len(self._distinct)
+
+    def blanks(self) -> Flags:
+        """No row."""
+        return self.rows_with([])
+
+    def as_labels(self) -> Numerals:
+        """The numbers as labels, in their natural order."""
+        order = np.argsort(self._distinct)
+        ranks = np.empty(len(order), np.int32)
+        ranks[order] = np.arange(len(order))
+        labels = tuple(map(str, self._distinct[order].tolist()))
+        return Numerals(labels, ranks.take(self._codes))
+
+    @cached_property
+    def _content(self) -> Profile:
+        return of_numbers("", self._distinct[:SAMPLE].astype(float))

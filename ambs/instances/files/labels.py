@@ -4,11 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from ambs.errors import InputError
 from ambs.instances.files.cells import fault_in
-from ambs.instances.files.column import Column
+from ambs.instances.files.column import Column, Numbered
 from ambs.instances.files.doubts import warn
 from ambs.instances.files.table import Table
 from ambs.problem.labels import Coded, coded
@@ -17,13 +15,15 @@ _PLAIN = re.compile(r"[-\w :/]*", re.ASCII)
 _WHOLE_AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,14})[.,]0+|-?\d\.\d{6,}e[+-]\d\d")
 
 
-def of_column(column: Column, table: Table) -> Coded:
-    """A column's checked labels."""
+def of_column(column: Column, table: Table, may_sort: bool = False) -> Coded:
+    """A column's checked labels, as they first appear unless they `may_sort`."""
+    if may_sort and isinstance(column, Numbered):
+        return column.as_labels()
     if _are_plain(column.texts):
         return Coded(column.texts, column.codes)
     texts = checked(column.texts, lambda at: table.place(column.first_row(at)), f"column {column}")
-    labels, codes = coded(texts, str(column))
-    return Coded(labels, np.asarray(codes)[column.codes])
+    merged = coded(texts, str(column))
+    return Coded(merged.labels, merged.codes[column.codes])
 
 
 def checked(cells: Sequence[str], place: Callable[[int], str], where: str) -> list[str]:

@@ -1,6 +1,5 @@
 """Tables that would pass for lists and are none: blocks of costs, pair tables and wide tables."""
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -121,7 +120,7 @@ def _is_wide(columns: list[Column], table: Table) -> bool:
     one, other = columns[:2]
     if Kind.AMOUNT in (one.profile.kind, other.profile.kind):
         return False
-    is_complete = rows == math.prod(len(each.texts) for each in (one, other)) > 3
+    is_complete = rows == one.variety * other.variety > 3
     are_named = one.profile.kind is other.profile.kind is Kind.TEXT and rows > FEW
     are_amounts = all(holds_amounts(each, table, least=1) for each in columns[2:])
     are_amounts = are_amounts and len({each.kind for each in profiles}) == 1
@@ -129,4 +128,4 @@ def _is_wide(columns: list[Column], table: Table) -> bool:
     are_costs = are_whole and (is_complete or (are_named and not profiles[0].is_index))
     if not (are_amounts or are_costs):
         return False
-    return len(np.unique(one.codes * len(other.texts) + other.codes)) == rows
+    return len(np.unique(one.codes * other.variety + other.codes)) == rows

@@ -81,7 +81,9 @@ def records(page: Page, options: Options, slots: int) -> Records:
 
 
 def _labels(table: Table) -> list[Coded]:
-    return [labels.of_column(column, table) for column in table.columns[:-1]]
+    """A table of pairs keeps the order of its labels. A list would sort numbers anyway."""
+    columns = table.columns[:-1]
+    return [labels.of_column(column, table, may_sort=len(columns) > 2) for column in columns]
 
 
 def _named_by_comment(page: Page, table: Table, options: Options) -> Table:
@@ -104,7 +106,10 @@ def _check_header(table: Table, chosen: list[Column], cost: Column) -> None:
     """Refuse a header that may be a row of data with a spoilt cost."""
     is_spoilt = numbers.is_no_value(cost.name) and cost.name != "x"
     is_spoilt = is_spoilt or bool(re.match(r"\W*\d", cost.name) and not cost.name.isdecimal())
-    returns = any(column.name in column.texts for column in chosen)
+    returns = any(
+        column.name in (column.texts if column.name.isdecimal() else column.words)
+        for column in chosen
+    )
     if (is_spoilt or returns) and not names_a_cost(cost.name):
         raise InputError(
             f"line {table.header_line}: the cost {cost.name!r} is not a number; {numbers.FORBID}, "

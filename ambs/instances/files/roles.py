@@ -1,5 +1,6 @@
 """Which columns of a list hold its labels and which its cost."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -12,6 +13,8 @@ from ambs.instances.files.table import Table
 from ambs.problem.columns import (
     FEW,
     Kind,
+    Profile,
+    are_alike,
     cost_candidates,
     names_a_cost,
 )
@@ -43,6 +46,8 @@ def choose(table: Table, options: Options, slots: int) -> tuple[list[Column], Co
     if len({each.number for each in (*labels, cost)}) <= slots:
         raise InputError(f"the table needs different columns for {slots} labels and for the cost")
     if not options.label_columns:
+        if not (is_told or names_a_cost(cost.name)):
+            _weigh_cost(labels, cost, table)
         _weigh_labels(labels, cost, table, is_told)
     return labels, cost
 
@@ -67,11 +72,39 @@ def _cost(
     is_standard = options.file_format == "triples" and len(rest) + len(labels) == slots + 1
     if len(found) == 1 or (is_standard and not table.header_line and rest[-1] in found):
         return found[-1]
+    raise _which_cost(found, rest, table)
+
+
+def _which_cost(found: list[Column], rest: list[Column], table: Table) -> InputError:
     may_be_points = len(table.lines) > FEW and layouts.never_returns(rest[0], table)
-    raise InputError(
+    return InputError(
         f"the columns {layouts.listed(found)} could each be the cost; choose one with cost_column="
         + f"; {layouts.POINTS}" * may_be_points
     )
+
+
+def _weigh_cost(labels: list[Column], cost: Column, table: Table) -> None:
+    """Ask if the cost would pass for labels, and whole numbers at an end of the rows would not."""
+    if len(table.lines) == math.prod(each.profile.variety for each in labels):
+        return  # Every tuple is there, which is no chance.
+    columns = sorted([*labels, cost], key=lambda each: each.number)
+    for end in (columns[0], columns[-1]):
+        fellows = [each.profile for each in labels if each is not end]
+        if end is cost or end.profile.kind is not Kind.WHOLE or _fits(end.profile, fellows):
+            continue
+        is_kin = _fits(cost.profile, fellows) and len(fellows) > 1
+        is_kin = is_kin and all(each.variety == cost.profile.variety for each in fellows)
+        if is_kin or (cost.profile.is_scale and cost is not columns[-1]):
+            raise _which_cost([each for each in columns if each in (end, cost)], columns, table)
+
+
+def _fits(column: Profile, fellows: list[Profile]) -> bool:
+    """Whether a column and some others number their items in one way."""
+    group = [column, *fellows]
+    if any(each.kind is not Kind.WHOLE for each in group):
+        return False
+    indices = [each.is_index for each in group]
+    return all(indices) or (not any(indices) and are_alike(group))
 
 
 def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: bool) -> None:

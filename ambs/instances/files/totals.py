@@ -30,7 +30,7 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
     labels = table.columns[:-1]
     named, surely = np.zeros((2, len(costs)), bool)
     for column in labels:
-        joined = "".join(column.texts).lower()
+        joined = "".join(column.words).lower()
         if not joined.isascii() or any(hint in joined for hint in _HINTS):
             found = [at for at, text in enumerate(column.texts) if _is_named(text)]
             named |= column.rows_with(found)

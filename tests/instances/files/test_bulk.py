@@ -59,3 +59,22 @@ def test_a_long_list_keeps_every_digit_and_its_padded_labels():
     problem = ambs.load(io.BytesIO(text.encode()))
     assert np.array_equal(problem.costs, cube)
     assert problem.labels[0][7] == "007"
+
+
+@pytest.mark.parametrize("odd", ["0", "07", "+7", "7.0", "-1", "7 ", "7:", "", "9" * 9, "9" * 20])
+@pytest.mark.parametrize("header", ["", "i,j,k,cost\n"])
+def test_numbered_items_keep_their_spelling_and_their_order(odd, header):
+    rows = [f"{n * 7 % 12},{n % 3},{100 - n},{n}.5\n" for n in range(12)]
+    text = "".join([header, *rows, f"{odd},1,5,2.5\n"])
+    assert outcome(text, least=0) == outcome(text, least=10**9)
+
+
+def test_a_list_of_very_many_items_is_sorted_and_shows_a_clash():
+    count = 60_000
+    rows = [f"{n * 7 % count},{n},{count - n},{n}.5\n" for n in range(count)]
+    rows += [f"0,0,{k},1.5\n" for k in (3, 1, 2)]
+    text = "".join(["i,j,k,cost\n", *rows])
+    problem = ambs.load(io.BytesIO(text.encode()))
+    assert problem.labels[0] == tuple(map(str, range(count)))
+    with pytest.raises(ambs.InputError, match=rf"line {count + 5}: .* in line {count + 2}"):
+        ambs.load(io.BytesIO(f"{text}0,0,3,2.5\n".encode()))
