@@ -47,12 +47,14 @@ class RandomTables:
 
 @dataclass(frozen=True)
 class Students:
-    """120 students, 40 projects and 15 supervisors. A triple costs the sum of its pairs."""
+    """120 students, 40 projects and 15 supervisors, times `scale`, with random pair costs."""
 
     seed: int
+    scale: int = 1
 
     def __call__(self) -> ambs.Problem:
-        random, pairs = np.random.default_rng(self.seed), combinations((120, 40, 15), 2)
+        sizes = (self.scale * size for size in (120, 40, 15))
+        random, pairs = np.random.default_rng(self.seed), combinations(sizes, 2)
         return ambs.Problem.from_pairwise(*(random.integers(1, 101, shape) for shape in pairs))
 
 

@@ -40,7 +40,7 @@ _NAMES = (
     "geometric_n66_s1",
     "sqrt_n50_s1",
     "product_n50_s1",
-    "product_n40_s1_-10to10",
+    "product_n50_s1_-10to10",
     "clouds_n300_d6_s1",
     "tracking_n2000_s1",
     "recordings_n100_k6_s1",
@@ -50,6 +50,7 @@ _WORK: dict[str, tuple[Source, dict[str, Any]]] = {f"`{name}`": (name, {}) for n
     "4 sets of 40": (RandomTables(4, 40), {}),
     "8 sets of 50": (RandomTables(8, 50), {}),
     "students": (Students(1), CAPACITIES),
+    "600 students": (Students(1, scale=5), CAPACITIES),
     "trios": (Trios(1), {}),
     "cheap triples": (CheapTriples(1), {}),
 }

@@ -12,6 +12,7 @@ from ambs.solvers.dual.heuristics.dealing import Dealer, can_deal
 from ambs.solvers.dual.heuristics.hungarian import iterate_local_search
 from ambs.solvers.dual.heuristics.reinforce import reinforce
 from ambs.solvers.dual.heuristics.repair import repair
+from ambs.solvers.dual.heuristics.teams import TeamDealer
 from ambs.solvers.dual.heuristics.weights import has_weights
 from ambs.solvers.dual.prices.ascent import ascend, fits_interior, refine
 from ambs.solvers.dual.prices.simplex import find_vertex
@@ -38,7 +39,7 @@ def search(state: State) -> Strategy:
             yield from schedule.alone("proof", try_outright(state))
         if can_deal(state.table):
             yield from _deal(state, schedule)
-        if _is_worth_pricing(state) or not schedule.strategies:
+        if _is_worth_pricing(state) or state.holes or not schedule.strategies:
             yield from _price(state, schedule)
             yield from _add_searches(state, schedule)
         yield from schedule.run()
@@ -50,7 +51,7 @@ def find_prices(state: State) -> Strategy:
     _allow_pricing(state)
     if state.is_closed:
         return
-    if can_deal(table):
+    if can_deal(table) and not table.one_set:
         yield from Dealer(state).begin()
     if not _is_worth_pricing(state):
         return
@@ -65,7 +66,7 @@ def find_prices(state: State) -> Strategy:
 
 def _deal(state: State, schedule: Schedule) -> Strategy:
     """Get a solution and a bound from two-way assignments, and go on dealing for a while."""
-    dealer, work = Dealer(state), 0.0
+    dealer, work = (TeamDealer if state.table.one_set else Dealer)(state), 0.0
     for turn in schedule.alone("dealing", dealer.begin()):
         work += turn
         yield turn

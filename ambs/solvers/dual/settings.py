@@ -122,6 +122,7 @@ COVER_BIDS = 30  # steps in which an item reaches its limit, when only places co
 MOST_DEALT_ENTRIES = 2_000_000  # a dense matrix this small is allowed even for sparse tables
 DEALING_LEAD = 4  # times the first descent, since prices take longer to pay
 MOST_LEAD_OF_THREE = 1e8  # but for three sets they pay after about this much
+TEAM_PATIENCE = 3  # the members to deal are drawn at random, so one idle round proves little
 BLURRED_SWEEPS = 6  # several short shakes gain more than one long one
 BLUR_POWERS = -1, 2  # of 2, times the usual cost: from a few changes to a fresh start
 

@@ -17,6 +17,7 @@ from ambs.solvers.dual.prices.duals import Duals
 from ambs.solvers.dual.table import Table
 from ambs.task import Listing, Pairs, normalise
 from tests import problems
+from tests.solvers.dual import paths
 
 
 def both_tables(seed):
@@ -99,6 +100,15 @@ def test_three_clouds_take_no_cube_and_beat_the_recipe():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 400**3 * 8 / 10
+
+
+@pytest.mark.parametrize("people", [150, 152])
+def test_teams_of_near_neighbours_come_close_to_the_bound(people):
+    points = np.random.default_rng(0).random((people, 2))
+    with paths.taking("usual", LEFT_OUT={"proof", "knots", "beam", "reinforce", "repair"}):
+        problem = ambs.Problem.from_pairwise(cdist(points, points), size=3)
+        result = ambs.solve(problem, gap=0.07, time_limit=60)
+    assert result.status == "feasible" and len(result.tuples) == 50
 
 
 def test_twenty_sets_get_a_solution_and_the_two_way_bound():

@@ -28,6 +28,12 @@ class Assignment(NamedTuple):
     left_duals: Floats
     right_duals: Floats
 
+    def saves(self, before: Ints) -> bool:
+        """Whether it beats another choice of right tuples by more than rounding could fake."""
+        rows = np.arange(len(before))
+        changes = self.costs[rows, self.right] - self.costs[rows, before]
+        return bool(changes.sum() < -len(rows) * 2.0**-52 * np.abs(changes).sum())
+
 
 def assign(
     tables: PairTables,

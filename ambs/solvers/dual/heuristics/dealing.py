@@ -21,7 +21,7 @@ from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import HOLE, Table
 from ambs.task import MISSING
 
-_Step: TypeAlias = Generator[float, None, Ints]
+Step: TypeAlias = Generator[float, None, Ints]
 """Yields its work, and returns tuples as their members (int32)."""
 
 
@@ -30,7 +30,7 @@ _NONE = np.int32(MISSING)
 
 def can_deal(table: Table) -> bool:
     """Whether two-way assignments apply, and their dense matrices are in step with the tables."""
-    if table.paired is None or table.one_set or table.is_shared:
+    if table.paired is None or table.is_shared or (table.one_set and table.has_missing):
         return False
     largest = math.prod(sorted(table.sizes)[-2:])
     return largest <= max(settings.MOST_DEALT_ENTRIES, 4 * table.paired.tables.entries)
@@ -38,6 +38,9 @@ def can_deal(table: Table) -> bool:
 
 class Dealer:
     """Tuples here have their slots in the table's order."""
+
+    _PATIENCE = 1
+    """The rounds without a saving that end a descent."""
 
     def __init__(self, state: State) -> None:
         assert state.table.paired is not None
@@ -71,13 +74,13 @@ class Dealer:
     def run(self) -> Strategy:
         """Shake the best solution and descend, for ever."""
         state, power = self._state, 0.0
-        while self._slots > 2:
+        while self._slots > 2 or state.table.one_set:
             slots = state.rng.permutation(self._slots)
             tuples = yield from self._shaken(self._tuples_of(state.solution), slots, power)
             yield from self._descend(tuples, slots)
             power = state.rng.uniform(*settings.BLUR_POWERS)
 
-    def _shaken(self, tuples: Ints, order: Ints, power: float) -> _Step:
+    def _shaken(self, tuples: Ints, order: Ints, power: float) -> Step:
         """Deal round and round, with costs that are ever less blurred."""
         blur = self._usual_cost * 2**power
         for part in np.linspace(1, 0, settings.BLURRED_SWEEPS, endpoint=False):
@@ -92,7 +95,7 @@ class Dealer:
         sums = self._tables.share_sums()
         self._duals = {slot: sums[self._tables.items(slot)] for slot in range(self._slots)}
 
-    def polish(self, solution: Ints) -> _Step:
+    def polish(self, solution: Ints) -> Step:
         """Take a solution to a local optimum."""
         tuples = yield from self._descend(self._tuples_of(solution), np.arange(self._slots))
         return self._state.table.solution_of(tuples)
@@ -100,28 +103,28 @@ class Dealer:
     def _tuples_of(self, solution: Ints) -> Ints:
         table = self._state.table
         chosen = table.take(solution[solution != HOLE])
-        chosen = chosen.only(~chosen.is_skip)
+        chosen = chosen.only(table.is_match(chosen))
         return table.members(chosen.row, chosen.columns).astype(np.int32)
 
     @cached_property
     def _usual_cost(self) -> float:
         """The spread of the costs of a good solution's tuples, for each of their members."""
         chosen = self._state.chosen
-        costs = chosen.cost[~chosen.is_skip]
+        costs = chosen.cost[self._state.table.is_match(chosen)]
         return float(costs.std() / math.sqrt(self._slots) if len(costs) else 0) or 1.0
 
     def _offer(self, tuples: Ints) -> None:
         merge_in(self._state, self._state.table.solution_of(tuples))
 
-    def _descend(self, tuples: Ints, order: Ints) -> _Step:
+    def _descend(self, tuples: Ints, order: Ints) -> Step:
         """Deal each slot in turn until none improves, offering the tuples after each round."""
-        settled = 0
-        while settled < self._slots:
+        settled, enough = 0, self._PATIENCE * self._slots
+        while settled < enough:
             for slot in order:
-                if settled < self._slots:
+                if settled < enough:
                     before, tuples = tuples, (yield from self._deal(tuples, slot))
                     settled = settled + 1 if tuples is before else 1
-            if (total := self._total(tuples)) < self._least_total or settled == self._slots:
+            if (total := self._total(tuples)) < self._least_total or settled == enough:
                 self._least_total = min(total, self._least_total)
                 self._offer(tuples)
         return tuples
@@ -134,7 +137,7 @@ class Dealer:
     def _prices_of(self, members: Ints) -> Floats:
         return np.where(members == MISSING, 0, self._price[members + self._tables.first])
 
-    def _deal(self, tuples: Ints, slot: int, filled: int = 0, blur: float = 0) -> _Step:
+    def _deal(self, tuples: Ints, slot: int, filled: int = 0, blur: float = 0) -> Step:
         """Deal a slot. While a solution is built, only the first `filled` slots count.
 
         Otherwise, and without `blur`, the very same tuples are returned if nothing is saved.
@@ -165,10 +168,7 @@ class Dealer:
             self._duals[slot] = found.right_duals
         joined = np.maximum(left.members, right.members[found.right])
         if is_plain:
-            at = np.arange(len(joined))
-            changes = found.costs[at, found.right] - found.costs[at, tuples[:, slot]]
-            saves = changes.sum() < -len(at) * 2.0**-52 * np.abs(changes).sum()
-            return joined if saves or filled or blur else tuples
+            return joined if filled or blur or found.saves(tuples[:, slot]) else tuples
         parts = tables.costs(left.members) + tables.costs(right.members)[found.right]
         pays = tables.costs(joined) - parts < left.stay + right.stay[found.right]
         pays &= (joined != MISSING).sum(axis=1) >= size

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ambs.arrays import Flags, Ints
+from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.solvers._workers import Workers
 from ambs.solvers.dual import opening, settings
@@ -15,7 +15,7 @@ from ambs.solvers.dual.compact import listed_if_few, thinned
 from ambs.solvers.dual.crew import Crew, Finished
 from ambs.solvers.dual.exact.branching import Branching, Subproblem, most_tuples
 from ambs.solvers.dual.state import State
-from ambs.solvers.dual.table import Table, Tuples
+from ambs.solvers.dual.table import Table
 from ambs.solvers.dual.units import count_in_units
 from ambs.task import Task
 
@@ -78,11 +78,6 @@ class Near:
     def gap_to(self, total: Fraction) -> float:
         """An excess that no solution of at most this total passes."""
         return self.duals.gap_to(math.nextafter(float(total), math.inf) + self.table.noise)
-
-    def is_match(self, tuples: Tuples) -> Flags:
-        """Flag the tuples that the task knows: neither skips nor leftovers."""
-        is_leftover = (tuples.row >= self.table.item_rows) & (self.table.leftover > 0)
-        return ~tuples.is_skip & ~is_leftover
 
     def solutions(
         self, problem: Subproblem, gap: Callable[[], float], quota: float | None = None

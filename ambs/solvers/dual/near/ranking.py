@@ -76,10 +76,10 @@ class Ranking:
 
     def _add(self, solution: Tuples) -> None:
         near = self._near
-        matches = solution.only(near.is_match(solution))
+        matches = solution.only(near.table.is_match(solution))
         if (key := frozenset(matches.number.tolist())) not in self._seen:
             # The skips tell a solution from those that only add to it.
-            self._seen[key] = solution.number[near.is_match(solution) | solution.is_skip]
+            self._seen[key] = solution.number[near.table.is_match(solution) | solution.is_skip]
             tuples = near.table.to_task(matches)
             bisect.insort(self.best, (near.total(tuples), tuples), key=lambda each: each[0])
             del self.best[self._k :]

@@ -45,7 +45,7 @@ class Union:
         self.tuples = table.take(distinct(numbers, numbers if muscle is None else muscle.number))
         self._problem = whole_problem(table, near.duals, self.tuples)
         self.is_used: Flags = np.zeros(len(self.tuples.row), bool)
-        self.is_open, self.is_common, self.is_doubted = (near.is_match(self.tuples) for _ in "abc")
+        self.is_open, self.is_common, self.is_doubted = (table.is_match(self.tuples) for _ in "abc")
         self._accept(np.searchsorted(self.tuples.number, numbers))
 
     def search(self) -> None:

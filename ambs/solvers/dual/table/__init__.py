@@ -131,11 +131,14 @@ class Table(Layout):
         holes, cost = self.total(self.take(solution[solution != HOLE]))
         return math.inf if holes else cost
 
+    def is_match(self, tuples: Tuples) -> Flags:
+        """Flag the tuples that the task knows: neither skips nor leftovers."""
+        return ~tuples.is_skip & ((tuples.row < self.item_rows) | (self.leftover == 0))
+
     def to_task(self, chosen: Tuples) -> Ints:
         """A solution's matches, as the task's tuples."""
         if self.may_skip:
-            is_leftover = (chosen.row >= self.item_rows) & (self.leftover > 0)
-            chosen = chosen.only(~chosen.is_skip & ~is_leftover)
+            chosen = chosen.only(self.is_match(chosen))
         tuples = np.empty((len(chosen.row), len(self.order)), np.int64)
         tuples[:, self.order] = self.members(chosen.row, chosen.columns)
         return tuples
