@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Self, TypeVar
 
 Job = TypeVar("Job")
@@ -29,7 +29,10 @@ class Workers:
         if self._pool is None:
             return [job() for job in jobs]
         others = [self._pool.submit(job) for job in jobs[1:]]
-        return [jobs[0](), *(future.result() for future in others)]
+        try:
+            return [jobs[0](), *(future.result() for future in others)]
+        finally:
+            wait(others)  # after an error, no job may still be at work on what is then cleaned up
 
     def map(self, function: Callable[[Job], Outcome], jobs: Iterable[Job]) -> Iterator[Outcome]:
         """Yield the outcomes in order, drawing jobs only a little ahead of them."""

@@ -2,14 +2,17 @@
 
 import dataclasses
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from ambs.arrays import Floats
+from ambs.budget import Budget
 from ambs.problem.costs import blocks
 from ambs.problem.sources import tables
+from ambs.solvers._workers import Workers
 from ambs.solvers.dual import settings
-from ambs.solvers.dual.crew import Crew
+from ambs.solvers.dual.crew import Crew, Finished
 from ambs.solvers.dual.table.layout import Layout, slot_order
 from ambs.solvers.dual.table.pair_tables import PairTables
 from ambs.solvers.dual.table.paired import Paired
@@ -34,7 +37,7 @@ def thinned(task: Task) -> Task:
     return task
 
 
-def listed_if_few(task: Task, crew: Crew) -> Task:
+def listed_if_few(task: Task, workers: Workers, budget: Budget) -> Task:
     """Store the tuples of pair tables if they are so few that a pass beats a search."""
     source = task.source
     if not isinstance(source, Pairs):
@@ -43,8 +46,10 @@ def listed_if_few(task: Task, crew: Crew) -> Task:
         return _with(task, _summed(task, source))
     if all(map(tables.is_full, source.tables.values())):
         return task
-    layout = Layout(task)
-    members = Paired(PairTables(source, layout), layout).everything(settings.MOST_LISTED, crew)
+    layout, members = Layout(task), None
+    with suppress(Finished):
+        paired = Paired(PairTables(source, layout), layout)
+        members = paired.everything(settings.MOST_LISTED, Crew.within(workers, budget))
     if members is None:
         return task
     tuples = np.empty_like(members[0])

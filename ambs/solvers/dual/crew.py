@@ -24,6 +24,16 @@ class Crew:
     poll: Callable[[], None]
     work: float = 0.0
 
+    @classmethod
+    def within(cls, workers: Workers, budget: Budget) -> "Crew":
+        """A crew that stops when the budget is spent."""
+
+        def poll() -> None:
+            if budget.spent():
+                raise Finished
+
+        return cls(workers, budget, poll)
+
     def blocks(self, count: int, work: float) -> Iterator[tuple[int, int]]:
         """Cut `count` things, which take `work` in all, into ranges for one call each."""
         stride = max(1, int(count * WORK_A_CALL / max(work, 1)))

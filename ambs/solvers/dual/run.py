@@ -39,7 +39,7 @@ class Run:
         is_alone, rng = len(self.pieces) == 1, np.random.default_rng(seed)
         for piece in self.pieces:
             crew = Crew(workers if is_alone else Workers(), budget, lambda: None)
-            table = Table(listed_if_few(piece.task, crew), whole=self._units is not None)
+            table = Table(listed_if_few(piece.task, workers, budget), whole=self._units is not None)
             state = State(table, rng if is_alone else rng.spawn(1)[0], crew, lambda: None)
             start = None if record.tuples is None else piece.lowered(record.tuples, task)
             with suppress(Finished):

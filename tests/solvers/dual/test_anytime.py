@@ -129,6 +129,17 @@ def test_large_pieces_are_searched_apart(threads):
     assert ambs.solve(problem, warm_start=result, time_limit=0).cost == result.cost
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("place", [0, 1])
+def test_one_infeasible_piece_makes_all_infeasible(threads, place):
+    hard = np.indices((24, 24, 24)).reshape(3, -1).T
+    odd = np.vstack([hard, 24 + np.array([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]]), [0, 0, 24]])
+    triples = np.vstack([hard + 30 * (1 - place), odd + 30 * place])
+    costs = np.random.default_rng(0).integers(0, 10**6, len(triples))
+    with pytest.raises(ambs.InfeasibleError):
+        ambs.solve(cases.listed(triples, costs), threads=threads)
+
+
 def test_the_users_blas_threads_come_back_after_concurrent_solves():
     costs = np.random.default_rng(0).random((12, 12, 12))
     with (

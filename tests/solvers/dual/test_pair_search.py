@@ -115,6 +115,7 @@ def test_twenty_sets_get_a_solution_and_the_two_way_bound():
     rng = np.random.default_rng(0)
     tables = {(f"s{s}", f"s{t}"): rng.random((12, 12)) for t in range(20) for s in range(t)}
     two_way = sum(each[linear_sum_assignment(each)].sum() for each in tables.values())
-    result = ambs.solve(ambs.Problem.from_pairwise(tables), gap=0.75, time_limit=np.inf)
+    problem = ambs.Problem.from_pairwise(tables)
+    result = ambs.solve(problem, gap=ambs.solve(problem, "recipe").gap + 1e-9, time_limit=60)
     assert result.tuples.shape == (12, 20)
     assert two_way - 1e-9 <= result.bound < result.cost

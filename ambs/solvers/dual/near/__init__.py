@@ -54,14 +54,14 @@ class Near:
     ) -> None:
         self._total_of, self.units = total_of, count_in_units(task)
         self.crew = Crew(workers, budget, lambda: None)
-        self.table = Table(listed_if_few(thinned(task), self.crew), self.units is not None)
+        self.table = Table(listed_if_few(thinned(task), workers, budget), self.units is not None)
         self.state = State(self.table, np.random.default_rng(seed), self.crew, lambda: None)
         with suppress(Finished):
             opening.begin(self.state, best)
-        self.crew.poll = self._poll
+        self.crew.poll = Crew.within(workers, budget).poll
         with suppress(Finished):
             for _ in opening.find_prices(self.state):
-                self._poll()
+                self.crew.poll()
         self.duals = self.state.duals
         self.tie = 0.0
         if not self.table.whole:
@@ -93,14 +93,10 @@ class Near:
             raise TooHard
         search = Branching(problem, within, self.crew.workers)
         while not search.exhausted:
-            self._poll()
+            self.crew.poll()
             if quota < 0:
                 raise TooHard
             found, work = search.advance()
             quota -= work
             yield from found
             search.narrow(gap())
-
-    def _poll(self) -> None:
-        if self.crew.budget.spent():
-            raise Finished
