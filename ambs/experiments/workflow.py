@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import math
-import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -17,6 +16,7 @@ from ambs.experiments.definition import Experiment
 from ambs.experiments.job import Job
 from ambs.experiments.plan import Plan
 from ambs.experiments.variants import HOW_TO_INSTALL
+from ambs.solvers._workers import usable_cores
 
 
 class Experiments:
@@ -84,9 +84,8 @@ def _view_code() -> str:
 
 def cpu_count() -> int:
     """The CPUs that this process may use, within its container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     try:
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
     except (OSError, ValueError):
-        return count or 1
-    return min(count or 1, math.ceil(quota / period))
+        return usable_cores()
+    return min(usable_cores(), math.ceil(quota / period))

@@ -14,7 +14,7 @@ class Workers:
     """Up to `threads` threads, but no more than there are cores. One means the caller's own."""
 
     def __init__(self, threads: int = 1) -> None:
-        self.count = min(int(threads), _usable_cores())
+        self.count = min(int(threads), usable_cores())
         self._pool = ThreadPoolExecutor(self.count) if self.count > 1 else None
 
     def __enter__(self) -> Self:
@@ -48,7 +48,7 @@ class Workers:
             yield running.popleft().result()
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     """The cores that this process may run on, which a scheduler or ``taskset`` can narrow."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

@@ -83,7 +83,7 @@ def test_smoothing_comes_close_to_the_lp_bound():
 @pytest.mark.parametrize("threads", [1, 2, 5])
 @pytest.mark.parametrize("slots", [3, 4])
 def test_branching_finds_each_solution_within_the_gap_once(threads, slots, monkeypatch):
-    monkeypatch.setattr("ambs.solvers._workers._usable_cores", lambda: 8)
+    monkeypatch.setattr("ambs.solvers._workers.usable_cores", lambda: 8)
     n = {3: 6, 4: 4}[slots]
     costs = np.random.default_rng(1).integers(0, 50, (n,) * slots)
     orders = np.array(list(permutations(range(n))))

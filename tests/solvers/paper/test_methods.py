@@ -106,7 +106,7 @@ def test_the_seed_fixes_the_triples(method):
 @pytest.mark.parametrize("method", ["ambs", "beam"])
 @pytest.mark.parametrize("kind", ["uniform", "real", "tenths"])
 def test_threads_do_not_change_the_result(method, kind, monkeypatch):
-    monkeypatch.setattr("ambs.solvers._workers._usable_cores", lambda: 8)
+    monkeypatch.setattr("ambs.solvers._workers.usable_cores", lambda: 8)
     costs = make(kind, 22, 0)
     one, *others = (ambs.solve(costs, method, width=60, threads=n) for n in (1, 2, 5))
     for other in others:
