@@ -51,11 +51,13 @@ class Students:
 
     seed: int
     scale: int = 1
+    dearest: int = 100
 
     def __call__(self) -> ambs.Problem:
         sizes = (self.scale * size for size in (120, 40, 15))
         random, pairs = np.random.default_rng(self.seed), combinations(sizes, 2)
-        return ambs.Problem.from_pairwise(*(random.integers(1, 101, shape) for shape in pairs))
+        tables = (random.integers(1, self.dearest + 1, shape) for shape in pairs)
+        return ambs.Problem.from_pairwise(*tables)
 
 
 @dataclass(frozen=True)

@@ -172,7 +172,7 @@ def race_row(work: str, races: Sequence[tuple[Run, Run]]) -> Row:
         figures = ("; ".join(map(str, side)) for side in zip(*races, strict=True))
         return Row(work, next(figures), f"HiGHS: {next(figures)}", is_wrong)
     is_fair, ratio = all(other.proved for _, other in races), theirs / ours
-    times = f"{'' if is_fair else 'over '}{ratio:,.{0 if ratio > 20 else 1}f}× faster"
+    times = f"{'' if is_fair else 'over '}{ratio:,.{0 if ratio > 20 else 1}f}× as fast"
     peer = f"HiGHS: {'proved' if is_fair else 'not proved'} in {theirs:.3g} s"
     return Row(work, f"proved in {ours:.2g} s: {times}", peer, is_wrong)
 

@@ -16,7 +16,7 @@ from benchmarks.problems import (
     Trios,
 )
 from benchmarks.report import Row
-from benchmarks.runs import Run, Source, contradict, run
+from benchmarks.runs import SEEDS, Run, Source, contradict, run
 
 STRATEGIES = (
     "proof",
@@ -40,7 +40,7 @@ _NAMES = (
     "geometric_n66_s1",
     "sqrt_n50_s1",
     "product_n50_s1",
-    "product_n50_s1_-10to10",
+    *(f"product_n50_s{seed}_-10to10" for seed in SEEDS),
     "clouds_n300_d6_s1",
     "tracking_n2000_s1",
     "recordings_n100_k6_s1",
@@ -51,6 +51,7 @@ _WORK: dict[str, tuple[Source, dict[str, Any]]] = {f"`{name}`": (name, {}) for n
     "8 sets of 50": (RandomTables(8, 50), {}),
     "students": (Students(1), CAPACITIES),
     "600 students": (Students(1, scale=5), CAPACITIES),
+    "the same, costs to 1,000": (Students(1, scale=5, dearest=1000), CAPACITIES),
     "trios": (Trios(1), {}),
     "cheap triples": (CheapTriples(1), {}),
 }

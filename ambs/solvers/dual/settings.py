@@ -67,7 +67,8 @@ LAST_PROOF_GROWTH = 12  # a last search this much longer is cheaper than one mor
 
 # Knots.
 SIMPLEX_DEPTH = 15  # cheap tuples an item in the LP, since each further round starts afresh
-SIMPLEX_WORK = 30_000  # for each tuple and column, thrice what local problems need
+SIMPLEX_WORK = 30_000  # for each tuple and column, about what local problems need
+QUICK_SIMPLEX_SHARE = 0.5  # of the time limit, that the LP may take where it should be quick
 HIGHS_WORK, HIGHS_GROWTH = 2.5e8, 4  # HiGHS's first allowance; it cannot resume, so it grows fast
 INTEGRAL = 1e-7  # HiGHS's tolerance for a variable's value
 KNOTS_LEAD = 40_000  # for each tuple and column of a local problem, which is usually enough

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 import ambs
 from tests.solvers.dual import cases, paths
 
+pytestmark = pytest.mark.filterwarnings("ignore:nothing is matched")
+
 EXAMPLES = int(os.environ.get("AMBS_EXAMPLES", 500))
 SEEDS = st.integers(0, 2**32)
 GOALS = st.fixed_dictionaries(

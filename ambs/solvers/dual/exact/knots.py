@@ -35,6 +35,9 @@ def untie(state: State, is_quick: bool) -> Strategy:
     table = state.table
     size = min(table.source.size, 3 * settings.SIMPLEX_DEPTH * table.rows) + table.columns
     allowance = settings.SIMPLEX_WORK * size
+    if is_quick:  # a first attempt that falls just short would be wasted
+        affordable = settings.QUICK_SIMPLEX_SHARE * 1e9 * state.crew.budget.seconds
+        allowance = max(allowance, min(settings.HIGHS_GROWTH * allowance, affordable))
     while True:
         for _ in range(0 if is_quick else _INSTALMENTS):
             yield allowance / _INSTALMENTS
