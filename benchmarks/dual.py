@@ -45,7 +45,7 @@ def proofs(grundel: Path | None) -> Iterator[Row]:
     else:
         yield race_row("Grundel, n = 30", [race(str(grundel / GRUNDEL_FILE), PROOF_LIMIT)])
     series = (f"uniform_n{n}_s1_0to999" for n in range(36, 100, 2))
-    name = next(name for name in series if not run(name, "dual", time_limit=1).proved)
+    name = next(name for name in series if not run(name, "dual", time_limit=2).proved)
     yield two_threads(f"the proof of `{name}`", name, "dual", time_limit=PROOF_LIMIT)
 
 
