@@ -12,7 +12,7 @@ from ambs.problem import Problem
 from ambs.result import Progress, Result
 from ambs.solving import solve_objective
 
-GOAL = ("maximize", "unmatched_cost", "match", "min_size", "capacity")
+GOAL = ("maximize", "unmatched_cost", "match", "min_size", "capacity", "min_use", "may_close")
 """The arguments of `solve` that say what is sought."""
 
 
@@ -27,6 +27,8 @@ def solve(
     match: str | None = None,
     min_size: int | None = None,
     capacity: Any = None,
+    min_use: Any = None,
+    may_close: Any = None,
     warm_start: ArrayLike | Result | None = None,
     progress: Callable[[Progress], object] | None = None,
     **parameters: Any,
@@ -59,8 +61,12 @@ def solve(
         `unmatched_cost` or else free.
     capacity
         How often items may be used: a dict by set of numbers or of numbers by item. What is not
-        named has 1, and at least one set must keep 1. This and `unmatched_cost` may also be the
+        named has 1. No match is made twice. This, `min_use` and `unmatched_cost` may also be the
         path of a ``set,item,value`` file.
+    min_use
+        How often items must be used, in the forms of `capacity`. It is a hard limit.
+    may_close
+        A list of the sets whose items may be unused, in place of their `min_use`.
     warm_start
         Rows of indices, or an earlier result. Nothing worse is returned.
     progress
@@ -77,7 +83,9 @@ def solve(
     NoSolutionError
         No solution was found before the run stopped.
     """
-    objective = objective_of(costs, maximize, unmatched_cost, match, min_size, capacity)
+    objective = objective_of(
+        costs, maximize, unmatched_cost, match, min_size, capacity, min_use, may_close
+    )
     result = solve_objective(
         objective,
         method,
@@ -98,11 +106,17 @@ def objective_of(
     match: str | None = None,
     min_size: int | None = None,
     capacity: Any = None,
+    min_use: Any = None,
+    may_close: Any = None,
 ) -> Objective:
     """Check what `solve` is asked for, and read the files that its arguments name."""
     problem = costs if isinstance(costs, Problem) else Problem(costs)
     if names_a_file(capacity):
         capacity = read_item_values(capacity, problem)
+    if names_a_file(min_use):
+        min_use = read_item_values(min_use, problem)
     if names_a_file(unmatched_cost):
         unmatched_cost = read_item_values(unmatched_cost, problem)
-    return Objective(problem, maximize, unmatched_cost, match, min_size, capacity)
+    return Objective(
+        problem, maximize, unmatched_cost, match, min_size, capacity, min_use, may_close
+    )

@@ -51,11 +51,10 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 def infeasible(
     cause: str = "the allowed tuples cannot match enough items at once",
+    cure: str = 'set match="most" for as many matches as there can be',
 ) -> InfeasibleError:
     """Build the error for a problem that is proved to have no solution."""
-    return InfeasibleError(
-        f'no solution exists: {cause}; set match="most" for as many matches as there can be'
-    )
+    return InfeasibleError(f"no solution exists: {cause}; {cure}")
 
 
 def overflow() -> InputError:

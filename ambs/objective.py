@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from ambs.arrays import Array, Flags, Ints
 from ambs.checks import check_flag, check_integer, check_number
 from ambs.errors import InputError, overflow, tuple_word, unknown
+from ambs.places import Places
 from ambs.problem import Problem
-from ambs.problem.amounts import NO_LIMIT, by_item, checked_capacity, usable_places
+from ambs.problem.amounts import NO_LIMIT, by_item
 from ambs.problem.contents import shape_in_words
 from ambs.problem.sources import MISSING
 from ambs.problem.sources.base import as_teams, forbidden
@@ -30,23 +31,22 @@ class Objective:
 
     Attributes
     ----------
-    maximize, unmatched_cost, match, min_size, capacity
+    maximize, unmatched_cost, match, min_size, capacity, min_use, may_close
         The arguments that apply, as plain numbers, lists and dicts.
     source
         The problem's source, with the tuples that `min_size` adds.
     first
         For each slot, the number of its first item.
-    places, required
-        For each item: its capacity (`NO_LIMIT` for ``inf``), and whether all its places must be
-        used.
-    usable
-        For each item, its places without those that no solution could use.
+    places
+        How often each item may be used, and must be.
+    required
+        For each item, whether all its places must be used.
     prices
         For each item, the cost of an unused place, or one cost for all, or None if none has any.
     idle_cost
-        What every solution pays for the places that are not `usable`.
+        What every solution pays for the places that no solution could use.
     leftover
-        How many required items stay out all the same, because teams do not divide their set.
+        How many required places stay unused all the same, because teams do not divide their set.
     count
         The number of matches, if it is the same for all solutions.
     """
@@ -59,6 +59,8 @@ class Objective:
         match: str | None = None,
         min_size: int | None = None,
         capacity: Any = None,
+        min_use: Any = None,
+        may_close: Any = None,
     ) -> None:
         check_flag("maximize", maximize)
         if match is not None and (not isinstance(match, str) or match != "most"):
@@ -67,12 +69,23 @@ class Objective:
         self.sign = -1 if maximize else 1
         self.slots = len(problem.shape)
         self.sizes = problem.shape[: len(problem.sets)]
-        self._starts = [0, *itertools.accumulate(self.sizes)]
-        self.first = np.array([0] * self.slots if problem.one_set else self._starts[:-1])
+        starts = [0, *itertools.accumulate(self.sizes[:-1])]
+        self.first = np.array([0] * self.slots if problem.one_set else starts)
 
+        if problem.teams is not None:
+            _refuse_beside_teams(
+                unmatched_cost=unmatched_cost,
+                match=match,
+                min_size=min_size,
+                capacity=capacity,
+                min_use=min_use,
+                may_close=may_close,
+            )
         self._set_min_size(problem.defaults.get("min_size") if min_size is None else min_size)
         self.has_missing = problem.dummy is not None or self.source.has_missing
-        self._set_capacity(capacity)
+        self.places = places = Places(problem, self.source, capacity, min_use, may_close)
+        self.capacity, self.min_use = places.capacity, places.min_use
+        self.may_close = places.may_close
         if unmatched_cost is None and match is None:
             free = None if self.min_size is None else 0
             unmatched_cost = problem.defaults.get("unmatched_cost", free)
@@ -94,18 +107,26 @@ class Objective:
             parts.append("a dummy")
         if self.capacity is not None:
             parts.append(f"capacities on {', '.join(map(repr, self.capacity))}")
+        if self.min_use is not None:
+            parts.append(f"a least use on {', '.join(map(repr, self.min_use))}")
+        if self.may_close is not None:
+            parts.append(f"{', '.join(map(repr, self.may_close))} may close")
         return "; ".join(parts)
 
     @property
     def most_matches(self) -> int:
         """No solution has more matches than this."""
+        if self.problem.teams is not None:
+            return self.problem.teams
         if self.has_missing:
-            return self._usable_places // (self.min_size or 1)
-        return min(self.places_by_set) // (self.slots if self.problem.one_set else 1)
+            return sum(self.places.usable_by_sets) // (self.min_size or 1)
+        return min(self.places.usable_by_sets) // (self.slots if self.problem.one_set else 1)
 
     def allows_every_tuple(self) -> bool:
         """Whether the default rule is sure to give the most matches."""
-        return not self.has_missing and self.source.is_complete(self.problem.shape)
+        if self.has_missing or self.places.is_closable is not None:
+            return False
+        return self.places.has_single_set and self.source.is_complete(self.problem.shape)
 
     def under_default_rule(self) -> "Objective":
         """A copy in which no item stays out that need not."""
@@ -122,29 +143,15 @@ class Objective:
         other.source = source
         return other
 
-    def by_set(self, values: Array) -> list[Array]:
-        """Split a value for each item into views for each set."""
-        return [values[start:end] for start, end in itertools.pairwise(self._starts)]
-
-    def describe(self, item: int) -> str:
-        """Name an item for a message."""
-        at = int(np.searchsorted(self._starts, item, side="right")) - 1
-        label = self.problem.labels[at][item - self._starts[at]]
-        home = "" if self.problem.one_set else f" of {self.problem.axes[at]} (axis {at})"
-        return f"item {label!r}{home}"
-
     def checked(self, solution: ArrayLike) -> Ints:
         """Return a solution's tuples in order, with `MISSING` last, or say why it is none."""
         tuples = self._indices(solution)
         used = self._used(tuples)
-        if np.count_nonzero(is_overused := used > self.places):
-            item = int(is_overused.argmax())
-            if self.places[item] == 1:
-                raise InputError("the solution uses an item twice")
-            raise InputError(f"the solution uses {self.describe(item)} beyond its capacity")
-        if self.count is None and (short := self.required & (used < self.places)).any():
-            raise InputError(f"the solution leaves out {self.describe(int(short.argmax()))}")
-        if not self.has_missing and self.problem.axes[0] not in (self.capacity or ()):
+        self.places.check(used)
+        follows_from_count = self.count is not None and not self.has_missing
+        if not follows_from_count and (short := self.required & (used < self.places.most)).any():
+            raise InputError(f"the solution leaves out {self.places.describe(int(short.argmax()))}")
+        if not self.has_missing and self.problem.sets[0] not in (self.capacity or ()):
             return tuples.take(tuples[:, 0].argsort(), axis=0)
         tuples = tuples.take(np.lexsort(tuples.view(np.uint64).T[::-1]), axis=0)
         if self.capacity is not None and (tuples[1:] == tuples[:-1]).all(axis=1).any():
@@ -176,9 +183,10 @@ class Objective:
         if self.prices is None:
             return np.empty(0, object), np.empty(0, np.int64)
         if len(self.prices) == 1:
-            counts = np.array([self._usable_places - int(np.count_nonzero(tuples != MISSING))])
+            members = int(np.count_nonzero(tuples != MISSING))
+            counts = np.array([sum(self.places.usable_by_sets) - members])
         else:
-            counts = self.usable - self._used(tuples)
+            counts = self.places.usable - self._used(tuples)
         items = counts.nonzero()[0]
         items = items[self.prices[items].nonzero()[0]]
         if self.idle_cost:
@@ -221,7 +229,7 @@ class Objective:
     def _used(self, tuples: Ints) -> Ints:
         items = tuples + self.first
         members = items[tuples != MISSING] if self.has_missing else items.ravel()
-        return np.bincount(members, minlength=len(self.places))
+        return np.bincount(members, minlength=len(self.places.most))
 
     def _unmatched_costs(self, tuples: Ints) -> list[Any]:
         """Terms whose exact sum is the cost of the unused places."""
@@ -229,8 +237,8 @@ class Objective:
             return []
         if len(self.prices) == 1:
             members = int(np.count_nonzero(tuples != MISSING))
-            return _times(self.prices[0], sum(self.places_by_set) - members)
-        unused = self.places - self._used(tuples)
+            return _times(self.prices[0], sum(self.places.by_sets) - members)
+        unused = self.places.most - self._used(tuples)
         terms = self.prices[unused == 1].tolist()
         for item in np.flatnonzero(unused > 1):
             terms += _times(self.prices[item], int(unused[item]))
@@ -242,39 +250,13 @@ class Objective:
             check_integer("min_size", min_size, least=2, most=self.slots)
             self.min_size = int(min_size)
             self.source = self.source.with_min_size(self.min_size)
-
-    def _set_capacity(self, capacity: Any) -> None:
-        self.capacity: dict[str, Any] | None = None
-        self.places: Ints = np.ones(self._starts[-1], np.int64)
-        self.usable, self._usable_places = self.places, len(self.places)
-        self.places_by_set = list(self.sizes)
-        if capacity is None and self.problem.dummy is None:
-            return
-        if capacity is not None:
-            if self.problem.one_set:
-                raise InputError(
-                    "capacity needs a second set that keeps capacity 1; in teams from one set, "
-                    "list an item again under another label"
-                )
-            given, self.capacity = by_item(self.problem, "capacity", capacity, 1, checked_capacity)
-            if math.inf in given:
-                given = [min(places, NO_LIMIT) for places in given]
-            self.places[:] = given
-        sets = self.by_set(self.places)
-        for places, index in zip(sets, self.problem.dummy or (), strict=False):
-            if index != MISSING:
-                places[index] = 0
-        if all(places.max(initial=0) > 1 for places in sets):
-            raise InputError("at least one set must keep capacity 1; leave one out of capacity")
-        self.places_by_set = [sum(places.tolist()) for places in sets]
-        if self.places.max(initial=0) > 1:
-            self.usable = usable_places(self.source, self.problem.shape, sets, self.has_missing)
-        self._usable_places = sum(self.usable.tolist())
+        elif self.problem.teams is not None and self.problem.teams * self.slots > self.sizes[0]:
+            self.source = self.source.with_min_size(self.slots - 1)
 
     def _set_prices(self, given: Any) -> None:
         self.unmatched_cost: Any = None
         self.prices: Array | None = None
-        self.required: Flags = np.zeros(len(self.places), bool)
+        self.required: Flags = np.zeros(len(self.places.most), bool)
         self.count: int | None = None
         self.leftover = 0
         self.idle_cost: int | Fraction = 0
@@ -299,34 +281,47 @@ class Objective:
             )
         if self.capacity is not None:
             self._refuse_endless_prices(self.prices)
-            self.idle_cost = exact_dot(self.prices, self.places - self.usable)
+            self.idle_cost = exact_dot(self.prices, self.places.most - self.places.usable)
 
     def _refuse_endless_prices(self, prices: Array) -> None:
-        is_endless = (self.places == NO_LIMIT) & ((prices != 0) | self.required)
+        is_endless = (self.places.most == NO_LIMIT) & ((prices != 0) | self.required)
         if is_endless.any():
             raise InputError(
-                f"{self.describe(int(is_endless.argmax()))} has no limit, so its unused places "
-                "would cost infinitely much; write unmatched_cost as a dict of the other sets, "
-                "or give it a finite capacity"
+                f"{self.places.describe(int(is_endless.argmax()))} has no limit, so its unused "
+                "places would cost infinitely much; write unmatched_cost as a dict of the other "
+                "sets, or give it a finite capacity"
             )
 
     def _require_places(self) -> None:
         """The default rule: with a dummy, all limited places; otherwise the smallest sets'."""
+        places = self.places
         if self.has_missing:
-            self.required = self.places < NO_LIMIT
+            self.required, self.count = places.most < NO_LIMIT, self.problem.teams
             return
-        self.count, fewest = self.most_matches, min(self.places_by_set)
-        for required, places in zip(self.by_set(self.required), self.places_by_set, strict=True):
-            if places == fewest:
+        if (fewest := min(places.by_sets)) >= NO_LIMIT:
+            raise InputError(
+                "every set has a capacity of inf, so nothing says how many matches to make; give "
+                'one set finite capacities, or set match="most" or unmatched_cost=0'
+            )
+        for required, total in zip(places.by_set(self.required), places.by_sets, strict=True):
+            if total == fewest:
                 required[:] = True
-        if self.problem.one_set:
-            self.leftover = fewest % self.slots
+        self.count, self.leftover = divmod(fewest, self.slots if self.problem.one_set else 1)
 
     def _price(self, name: str, value: Any, any_sign: bool = False) -> float:
         check_number(name, value)
         if self.sign * float(value) == -math.inf and not any_sign:
             raise InputError(f"{name} must be finite, or {self.sign * math.inf} to require a match")
         return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _refuse_beside_teams(**arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise InputError(
+                f"teams puts everybody in exactly one team, so {name} does not apply; leave it "
+                "out, or give size in place of teams"
+            )
 
 
 def _times(price: Any, count: int) -> list[Any]:

@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from ambs.arrays import Array, Ints
 from ambs.problem import ONE_SET
+from ambs.problem.contents import Origin
 from ambs.problem.sources import MISSING
 
 if TYPE_CHECKING:
@@ -86,8 +88,12 @@ class Result:
     match: str | None = field(default=None, repr=False)
     min_size: int | None = field(default=None, repr=False)
     capacity: dict[str, Any] | None = field(default=None, repr=False)
+    min_use: dict[str, Any] | None = field(default=None, repr=False)
+    may_close: list[str] | None = field(default=None, repr=False)
+    teams: int | None = field(default=None, repr=False)
     one_set: bool = field(default=False, repr=False)
     dummy: tuple[int, ...] | None = field(default=None, repr=False)
+    _origin: Origin | None = field(default=None, repr=False)
 
     @property
     def tuples(self) -> Ints:
@@ -150,3 +156,60 @@ class Result:
             column = pd.Series(names, dtype=dtype).take(np.searchsorted(used, members))
             columns[axis] = column.reset_index(drop=True)
         return pd.DataFrame(columns | {"cost": self.tuple_costs})
+
+    def by_item(self) -> "pd.DataFrame":
+        """One row for each item, with the number of its match.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``set``, ``item`` and ``match``. The last is the match's row in `tuples`
+            and `to_frame`, and is missing for an item that is left out. An item in several matches
+            has several rows. For points, the rows have the index and the order of the table.
+
+        Examples
+        --------
+        >>> import pandas as pd, ambs
+        >>> table = pd.DataFrame({"arm": ["drug", "placebo", "placebo"], "age": [50, 31, 52]})
+        >>> result = ambs.solve(ambs.Problem.from_points(table, "arm", "age"))
+        >>> table.join(result.by_item()["match"])
+               arm  age  match
+        0     drug   50      0
+        1  placebo   31   <NA>
+        2  placebo   52      0
+        """
+        import pandas as pd
+
+        items, matches = self._uses()
+        sets = self.labels[: len(self.sets)]
+        names = np.repeat(np.array(self.sets, object), list(map(len, sets)))
+        labels = pd.Series([label for each in sets for label in each], dtype=object).to_numpy()
+        frame = pd.DataFrame({"set": names[items], "item": labels[items]})
+        if len(set(map(type, labels))) == 1:
+            frame = frame.infer_objects()
+        frame["match"] = pd.arrays.IntegerArray(matches, matches == MISSING)
+        if self._origin is None:
+            return frame
+        index, rows = self._origin.table_index, self._origin.rows[items]
+        if not index.is_unique:
+            warnings.warn(
+                "the table's index repeats, so a join on it would mix up rows; call "
+                "reset_index() on the table before from_points",
+                stacklevel=2,
+            )
+        return frame.set_axis(index[rows]).iloc[np.argsort(rows, kind="stable")]
+
+    def _uses(self) -> tuple[Ints, Ints]:
+        """Items, numbered set after set, and their matches, with `MISSING` for those in none."""
+        sizes = [len(labels) for labels in self.labels[: len(self.sets)]]
+        first = np.cumsum([0, *sizes[:-1]])
+        matches, slots = np.nonzero(self.tuples != MISSING)
+        members = (self.tuples + first)[matches, slots]
+        is_out = np.bincount(members, minlength=sum(sizes)) == 0
+        for start, index in zip(first, self.dummy or (), strict=False):
+            if index != MISSING:
+                is_out[start + index] = False
+        items = np.append(members, np.flatnonzero(is_out))
+        matches = np.append(matches, np.full(np.count_nonzero(is_out), MISSING))
+        order = np.argsort(items, kind="stable")
+        return items[order], matches[order].astype(np.int64)

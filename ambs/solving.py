@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ambs import advice, most, solvers
+from ambs import advice, infeasibility, most, solvers
 from ambs.arrays import Ints
 from ambs.budget import Budget
 from ambs.checks import check_integer, check_number
-from ambs.errors import InputError, NoSolutionError
+from ambs.errors import InfeasibleError, InputError, NoSolutionError
 from ambs.objective import Objective
 from ambs.record import Record
 from ambs.result import Progress, Result
@@ -65,16 +65,20 @@ def solve_objective(
 
     def run(task: Task, record: Record) -> None:
         _logger.info("%s is given %s", method, task)
-        solver.solve(task, params, int(seed), budget, record)
+        try:
+            solver.solve(task, params, int(seed), budget, record)
+        except InfeasibleError as error:
+            raise infeasibility.found_by_search(objective, error) from None
 
     with budget.catching_interrupts():
         if match is not None and objective.allows_every_tuple():
             objective = objective.under_default_rule()
             start = start if start is not None and len(start) == objective.count else None
         task = over_points(objective) if keeps_points else rescaled(normalise(objective))
-        if has_no_tuples(objective, task):
+        is_empty = has_no_tuples(objective, task)
+        infeasibility.refuse_by_counting(objective, None if is_empty else task)
+        if is_empty:
             record = Record(objective, task, budget, progress)
-            advice.refuse_stranded_items(objective, None)
             record.offer([])
             record.raise_bound(task.reduced(record.total))
         elif objective.match is not None:
@@ -83,7 +87,6 @@ def solve_objective(
             record = Record(objective, task, budget, progress)
             if start is not None:
                 record.offer(start)
-            advice.refuse_stranded_items(objective, task)
             run(task, record)
             if _is_left_to_tables(task) and not record.is_within(wanted_gap) and not budget.spent():
                 record.take_up(task := rescaled(normalise(objective)))
@@ -94,8 +97,7 @@ def solve_objective(
     if (best := record.best) is None:
         interrupted = budget.stop_reason == "interrupted"
         raise NoSolutionError(_why_nothing(method, budget, time_limit), interrupted=interrupted)
-    if record.proved:
-        advice.warn_of_idle_answer(objective, best.tuples)
+    advice.warn_of_answer(objective, best.tuples, record.proved)
     result = Result(
         cost=best.cost,
         triples=best.tuples,
@@ -113,6 +115,9 @@ def solve_objective(
         match=match,
         min_size=objective.min_size,
         capacity=objective.capacity,
+        min_use=objective.min_use,
+        may_close=objective.may_close,
+        teams=problem.teams,
         parameters=dict(vars(params)),
         phases=record.phases,
         counts=record.counts,
@@ -122,6 +127,7 @@ def solve_objective(
         axes=problem.axes,
         one_set=problem.one_set,
         dummy=problem.dummy,
+        _origin=problem._origin and problem._origin._replace(table=None),
     )
     outcome = result.status, result.wall_seconds, result.cost, result.bound, len(result.tuples)
     _logger.info("%s after %.3f s: cost %s, bound %s, %d matches", *outcome)

@@ -19,7 +19,7 @@ def worth(case, chosen):
     assert case.matches in (None, len(chosen))
     total = sum(case.tuples[members] for members in chosen)
     for item, places in case.capacity.items():
-        assert used[item] == places or (used[item] < places and item in case.prices)
+        assert case.may_end_with(item, used[item])
         total += Fraction(case.prices.get(item, 0)) * (places - used[item])
     return -used.total() * case.counts_first, case.sign * total
 
@@ -41,7 +41,8 @@ def by_enumeration(case):
         if not left:
             return None if matches else (0, 0)
         at, options = len(items) - len(left), []
-        if (left[0] == 0 or items[at] in case.prices) and (rest := best(left[1:], 0, matches)):
+        may_end = case.may_end_with(items[at], case.capacity[items[at]] - left[0])
+        if may_end and (rest := best(left[1:], 0, matches)):
             price = int(case.sign * Fraction(case.prices.get(items[at], 0)) * unit)
             options.append((rest[0], rest[1] + price * left[0]))
         for number in range(start, len(begun_by[at]) if left[0] and matches != 0 else 0):
@@ -63,28 +64,40 @@ def by_highs(case):
     tuples = list(case.tuples)
     if not tuples:
         return by_enumeration(case)
-    rows = [
-        LinearConstraint(
-            [item in each for each in tuples], places * (item not in case.prices), places
-        )
-        for item, places in case.capacity.items()
-    ]
+    closable = sorted(case.closable)
+    rows = []
+    for item, places in case.capacity.items():
+        uses = np.array([item in each for each in tuples] + [0] * len(closable), float)
+        least = case.least.get(item, 0)
+        if item in case.closable:
+            switch = np.eye(len(uses))[len(tuples) + closable.index(item)]
+            rows.append(LinearConstraint(uses - places * switch, -np.inf, 0))
+            rows.append(LinearConstraint(uses - least * switch, 0, np.inf))
+            least = 0
+        rows.append(LinearConstraint(uses, least if item in case.prices else places, places))
+
+    def padded(values):
+        return np.pad(values, (0, len(closable)))
+
     if case.matches is not None:
-        rows.append(LinearConstraint(np.ones(len(tuples)), case.matches, case.matches))
+        rows.append(LinearConstraint(padded(np.ones(len(tuples))), case.matches, case.matches))
 
     def minimise(weights):
         options = {"mip_rel_gap": 0, "presolve": False}
-        return milp(weights, constraints=rows, integrality=1, bounds=Bounds(0, 1), options=options)
+        arguments = {"constraints": rows, "integrality": 1, "bounds": Bounds(0, 1)}
+        return milp(padded(weights), **arguments, options=options)
 
     if case.counts_first:
         sizes = np.array([len(each) for each in tuples])
-        rows.append(LinearConstraint(sizes, round(-minimise(-sizes).fun), np.inf))
+        if (most := minimise(-sizes)).status == 2:
+            return None
+        rows.append(LinearConstraint(padded(sizes), round(-most.fun), np.inf))
     saved = [sum(case.prices.get(item, 0) for item in each) for each in tuples]
     found = minimise(case.sign * (np.array(list(case.tuples.values()), float) - saved))
     if found.status == 2:
         return None
     assert found.status == 0
-    return worth(case, [each for each, x in zip(tuples, found.x, strict=True) if x > 0.5])
+    return worth(case, [each for each, x in zip(tuples, found.x, strict=False) if x > 0.5])
 
 
 def every_solution(case, most):
@@ -101,7 +114,7 @@ def every_solution(case, most):
 
     def is_whole(chosen):
         used = Counter(item for members in chosen for item in members)
-        is_full = all(item in case.prices or used[item] == n for item, n in case.capacity.items())
+        is_full = all(case.may_end_with(item, used[item]) for item in case.capacity)
         return is_full and case.matches in (None, len(chosen))
 
     extend((), 0)

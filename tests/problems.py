@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +13,7 @@ from ambs import Problem
 
 SOURCES = ("array", "list", "tables", "sparse tables", "points", "one table", "one list")
 RULES = ("default", "price", "prices", "most")
+AMOUNTS = (-2, 0, 3, 7.5, 20, 60)
 
 
 def _spiked(costs, random, value):
@@ -36,7 +37,8 @@ class Case:
 
     An item is ``(set, label)``. `tuples` maps each allowed frozenset of items to its exact cost.
     `prices` has what an unused place adds, for the items that may stay out. `matches` is the
-    number of matches, where the rule fixes it.
+    number of matches, where the rule fixes it. An item is used at least `least` times, unless it is
+    `closable` and unused.
     """
 
     kind: str
@@ -47,6 +49,14 @@ class Case:
     capacity: dict
     prices: dict
     matches: int | None
+    least: dict = field(default_factory=dict)
+    closable: frozenset = frozenset()
+
+    def may_end_with(self, item, used):
+        """Whether a solution may use an item so often."""
+        if used > self.capacity[item] or (used < self.capacity[item] and item not in self.prices):
+            return False
+        return used >= self.least.get(item, 0) or (used == 0 and item in self.closable)
 
     @property
     def sign(self):
@@ -62,10 +72,12 @@ class Case:
         return frozenset(item for item in zip(sets, match, strict=False) if item[1] is not None)
 
 
-def make(seed, larger=False, families=COSTS, amounts=(-2, 0, 3, 7.5, 20, 60), links=None):
+def make(seed, larger=False, families=COSTS, amounts=AMOUNTS, links=None, wide=False):
     """Any run of 224 seeds has each source and rule, with and without missing members and
     capacities, in both directions. A `larger` case is beyond enumeration. `links` are the
-    pairs of slots that have a table, if the source is tables, and they give the number of slots."""
+    pairs of slots that have a table, if the source is tables, and they give the number of slots.
+
+    A `wide` case has least uses, items that may close, capacities on every set, or `teams`."""
     random = np.random.default_rng(seed)
     at = np.unravel_index(seed % 224, (2, 2, 2, len(RULES), len(SOURCES)))
     maximize, has_missing, has_capacity = map(bool, at[:3])
@@ -73,6 +85,12 @@ def make(seed, larger=False, families=COSTS, amounts=(-2, 0, 3, 7.5, 20, 60), li
     slots = 1 + int(np.max(links)) if links else int(random.choice([2, 3, 3, 3, 4, 5]))
     maker = _Maker(random, slots, families[costs], -1 if maximize else 1, has_missing, larger)
     maker.links = links
+    if wide and source == "one table" and rule == "default" and not has_capacity:
+        return _everybody_in_teams(maker, costs, maximize)
+    if wide and not larger:  # Enumeration grows with the places.
+        while sum(maker.sizes) > 7:
+            maker.sizes[np.argmax(maker.sizes)] -= 1
+        maker.people = min(maker.people, 6)
     problem, tuples = getattr(maker, source.replace(" ", "_"))()
     items = [
         (name, label)
@@ -82,7 +100,10 @@ def make(seed, larger=False, families=COSTS, amounts=(-2, 0, 3, 7.5, 20, 60), li
     ]
     arguments = {"maximize": maximize, **maker.arguments}
     capacity = dict.fromkeys(items, 1)
-    if has_capacity and not problem.one_set:
+    least, closable = {}, frozenset()
+    if wide:
+        least, closable = _limits(random, problem, has_capacity, capacity, arguments)
+    elif has_capacity and not problem.one_set:
         names = random.permutation(problem.sets)[: random.integers(1, slots)].tolist()
         arguments["capacity"] = _spread(random, names, capacity, [0, 1, 2, 2, 3])
 
@@ -105,7 +126,50 @@ def make(seed, larger=False, families=COSTS, amounts=(-2, 0, 3, 7.5, 20, 60), li
         places = [sum(n for (of, _), n in capacity.items() if of == name) for name in problem.sets]
         matches = min(places) // (slots if problem.one_set else 1)
     kind = f"{source}, {slots} slots, {costs}, {arguments}"
-    return Case(kind, costs, problem, arguments, tuples, capacity, prices, matches)
+    return Case(kind, costs, problem, arguments, tuples, capacity, prices, matches, least, closable)
+
+
+def _limits(random, problem, on_every_set, capacity, arguments):
+    """Draw capacities, least uses and the sets that may close."""
+    names = random.permutation(problem.sets).tolist()
+    if not on_every_set:
+        names = names[: random.integers(1, max(2, len(names)))]
+    arguments["capacity"] = _spread(random, names, capacity, [0, 1, 2, 2, 2, 3, 3])
+    least, closing = {}, []
+    if on_every_set and random.random() < 0.4:
+        return least, frozenset()
+    arguments["min_use"] = {}
+    for name in [name for name in problem.sets if name == names[0] or random.random() < 0.2]:
+        may_close = random.random() < 0.5
+        items = [item for item in capacity if item[0] == name]
+        choices = [1, 2, 2, 3] if may_close else [0, 0, 1, 1, 2]
+        least |= {item: min(int(random.choice(choices)), capacity[item]) for item in items}
+        arguments["min_use"][name] = {item[1]: least[item] for item in items}
+        closing += [name] * may_close
+    if closing:
+        arguments["may_close"] = closing
+    return least, frozenset(item for item in least if item[0] in closing)
+
+
+def _everybody_in_teams(maker, costs, maximize):
+    n = max(maker.people, 2)
+    count = int(maker.random.integers(max(1, n // 5), n))
+    table = maker.symmetric(n)
+    tuples = _teams(table, range(n // count, math.ceil(n / count) + 1))
+    problem = Problem.from_pairwise(maker.perhaps_sparse(table), teams=count)
+    capacity = {("item", at): 1 for at in range(n)}
+    kind = f"{n} people in {count} teams, {costs}"
+    return Case(kind, costs, problem, {"maximize": maximize}, tuples, capacity, {}, count)
+
+
+def _teams(table, sizes):
+    tuples = {}
+    for size in sizes:
+        for team in itertools.combinations(range(len(table)), size):
+            terms = [table[pair].item() for pair in itertools.combinations(team, 2)]
+            if all(map(math.isfinite, terms)):
+                tuples[frozenset(("item", at) for at in team)] = sum(map(Fraction, terms))
+    return tuples
 
 
 def _spread(random, names, values, choices):
@@ -124,7 +188,7 @@ def _spread(random, names, values, choices):
 
 
 class _Maker:
-    """Each public method gives a problem, and its allowed tuples."""
+    """The method of each source gives a problem, and its allowed tuples."""
 
     def __init__(self, random, slots, family, sign, has_missing, larger):
         self.random, self.slots, self.sign, self.has_missing = random, slots, sign, has_missing
@@ -193,17 +257,17 @@ class _Maker:
         return Problem.from_points(table, "set", ["x", "y"], **options), self._summed(costs)
 
     def one_table(self):
-        n = self.people
+        table = self.symmetric(self.people)
+        tuples = _teams(table, range(self._min_size(), self.slots + 1))
+        return Problem.from_pairwise(self.perhaps_sparse(table), size=self.slots), tuples
+
+    def symmetric(self, n):
         table = self._with_holes(self.draw(n, n))
-        table = np.where(np.tri(n, dtype=bool), table.T, table)
-        tuples = {}
-        for size in range(self._min_size(), self.slots + 1):
-            for team in itertools.combinations(range(n), size):
-                terms = [table[pair].item() for pair in itertools.combinations(team, 2)]
-                if all(map(math.isfinite, terms)):
-                    tuples[frozenset(("item", at) for at in team)] = sum(map(Fraction, terms))
-        given = _sparse(np.where(np.tri(n), np.inf, table)) if self.random.random() < 0.4 else table
-        return Problem.from_pairwise(given, size=self.slots), tuples
+        return np.where(np.tri(n, dtype=bool), table.T, table)
+
+    def perhaps_sparse(self, table):
+        is_sparse = self.random.random() < 0.4
+        return _sparse(np.where(np.tri(len(table)), np.inf, table)) if is_sparse else table
 
     def _with_holes(self, costs):
         holes = self.random.random(costs.shape) < self.forbidden

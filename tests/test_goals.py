@@ -109,8 +109,6 @@ def test_a_result_can_be_stored_as_plain_data():
         (CHOICES, {"capacity": {"project": {"p9": 2}}}, "unknown item"),
         (CHOICES, {"capacity": {"project": 1.5}}, "whole number"),
         (CHOICES, {"capacity": {"project": [2]}}, "1 values for 2 items"),
-        (CHOICES, {"capacity": {"project": 2, "student": 2}}, "one set must keep capacity 1"),
-        (TEAMS, {"capacity": {"item": 2}}, "second set"),
         (CHOICES, {"unmatched_cost": {"student": np.nan}}, "must be a number"),
         (CHOICES, {"unmatched_cost": {"student": -np.inf}}, "or inf to require"),
         (CHOICES, {"unmatched_cost": np.inf}, "must be finite"),

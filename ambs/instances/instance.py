@@ -50,11 +50,13 @@ class Instance(Problem):
             digest.update(part)
         if self.one_set or self.dummy is not None:
             digest.update(repr((self.one_set, self.dummy)).encode())
+        if self.teams is not None:
+            digest.update(repr(self.teams).encode())
         return digest.hexdigest()[:16]
 
     def optimum_for(self, goal: Objective | Result) -> int | None:
         """The catalogue's optimum, if the goal is the default one, for which it was proved."""
-        others = (goal.unmatched_cost, goal.match, goal.min_size, goal.capacity)
+        others = (goal.unmatched_cost, goal.match, goal.min_size, goal.capacity, goal.min_use)
         is_default = not goal.maximize and all(other is None for other in others)
         return self.optimum if is_default else None
 

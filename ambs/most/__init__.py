@@ -47,6 +47,8 @@ def solve(
         record.offer(start)
     attempt(task, price := pricing.first_price(task))
     if record.tuples is None:
+        if objective.places.needed.any():
+            return record
         record.offer([])
     if not record.count_proved and not budget.spent():
         attempt(_without_costs(normalise(objective)), 1.0, with_costs=False)

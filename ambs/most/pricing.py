@@ -39,10 +39,11 @@ class Pricing:
         self.is_priced = task.capacity > 0
         self.step = objective.slots if task.one_set and not objective.has_missing else 1
         if not objective.has_missing and not task.one_set:
-            sets = objective.by_set(self.is_priced)
-            tops = [places.max() for places in objective.by_set(task.capacity)]
+            places = objective.places
+            sets = places.by_set(self.is_priced)
+            tops = [each.max() for each in places.by_set(task.capacity)]
             single = [at for at, top in enumerate(tops) if top <= 1]
-            chosen = min(single, key=objective.places_by_set.__getitem__)
+            chosen = min(single or range(len(sets)), key=places.usable_by_sets.__getitem__)
             for flags in sets[:chosen] + sets[chosen + 1 :]:
                 flags[:] = False
         self._places = int(task.capacity[self.is_priced].sum())

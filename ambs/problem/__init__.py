@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from ambs.arrays import Array, Floats
 from ambs.errors import InputError
-from ambs.problem import arrays, pairwise, rows, teams
-from ambs.problem.contents import Contents, shape_in_words
+from ambs.problem import arrays, pairwise, rows
+from ambs.problem import teams as teaming
+from ambs.problem.contents import Contents, Origin, shape_in_words
 from ambs.problem.directions import check_directions
 from ambs.problem.matrices import matrix
 from ambs.problem.reading import Reading
@@ -41,6 +42,10 @@ class Problem:
         For a problem made of points, each set's coordinates. Otherwise None.
     defaults
         Arguments of `solve` that the problem is meant for, and that apply unless others are given.
+    teams
+        The number of teams that all the items are to form, or None.
+    threshold
+        For points, what has been taken off each distance, or None.
     reading
         How its file was read, or None.
     """
@@ -60,6 +65,9 @@ class Problem:
         self.dummy: tuple[int, ...] | None = contents.dummy
         self.points: tuple[Floats, ...] | None = contents.points
         self.defaults: dict[str, Any] = dict(contents.defaults)
+        self.teams: int | None = contents.teams
+        self.threshold: float | None = contents.threshold
+        self._origin: Origin | None = contents.origin
         self.reading: Reading | None = None
 
     @staticmethod
@@ -69,6 +77,7 @@ class Problem:
         jk: Any = None,
         *,
         size: int | None = None,
+        teams: int | None = None,
         directions: str | None = None,
     ) -> "Problem":
         """Let a tuple cost the sum of its pairs.
@@ -84,18 +93,19 @@ class Problem:
         that is given in one direction only (the other is NaN, or not stored) keeps that cost. A
         direction that is forbidden by an infinite cost forbids the pair.
         """
-        check_directions(directions, size)
-        if ik is not None and jk is not None and size is None:
+        is_one_set = size is not None or teams is not None
+        check_directions(directions, teams if size is None else size)
+        if ik is not None and jk is not None and not is_one_set:
             return Problem(pairwise.combine(matrix("ij", ij), matrix("ik", ik), matrix("jk", jk)))
         if ik is None and jk is None:
-            if size is not None:
+            if is_one_set:
                 table = matrix("the table", ij, one_set=True)
-                return Problem(teams.of_matrix(table, size, directions))
+                return Problem(teaming.of_matrix(table, size, directions, teams))
             if isinstance(ij, Mapping):
                 return Problem(pairwise.of_dict(ij))
         raise InputError(
             "from_pairwise takes three tables, a dict such as {('a', 'b'): table}, or one table "
-            "and the size of a team"
+            "with size, of a team, or teams, their number"
         )
 
     @staticmethod
@@ -126,6 +136,8 @@ class Problem:
         max_distance: float | None = None,
         metric: str | Callable[..., float] = "euclidean",
         size: int | None = None,
+        teams: int | None = None,
+        drop_incomplete: bool = False,
     ) -> "Problem":
         """Let a tuple cost the sum of the distances between its members.
 
@@ -152,10 +164,26 @@ class Problem:
             ``dice``, need columns of 0 and 1.
         size
             In place of `group`: make teams of this size from all the items.
+        teams
+            In place of `group`: put everybody in one of this many teams, of sizes that differ by
+            at most one.
+        drop_incomplete
+            Leave out the rows that lack a value in a named column, with a warning of how many.
         """
-        from ambs.problem import points  # It needs pandas and SciPy, which are slow to import.
+        from ambs.problem import points, roster  # They need pandas and SciPy, slow to import.
 
-        return Problem(points.of_table(table, group, on, label, exact, max_distance, metric, size))
+        if (group is None) == (size is None and teams is None):
+            raise InputError(
+                "from_points needs either group, the column that names each item's set, or the "
+                "size or the number (teams) of the teams to make from one set"
+            )
+        items = roster.of_table(table, group, on, label, exact, [], drop_incomplete)
+        contents = points.of_roster(items, max_distance, metric, size, teams)
+        return Problem(contents._replace(origin=items.origin))
+
+    def _contents(self) -> Contents:
+        public = {name: getattr(self, name) for name in Contents._fields if name != "origin"}
+        return Contents(**public, origin=self._origin)
 
     @property
     def sets(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Capacities and unmatched costs, which are given by set or by item."""
+"""Capacities, least uses and unmatched costs, which are given by set or by item."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -8,12 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ambs.arrays import Ints
 from ambs.errors import InputError, unknown
 from ambs.problem import Problem
-from ambs.problem.costs import EXACT
 from ambs.problem.labels import find, finder
-from ambs.problem.sources.base import Shape, Source
 
 NO_LIMIT = 2**63 - 1
 """The places of an item whose capacity is ``inf``. No larger capacity is told apart from it."""
@@ -61,22 +58,6 @@ def checked_capacity(name: str, value: Any) -> float:
     raise InputError(
         f"{name} must be a whole number of at least 0, or inf for no limit, not {value!r}"
     )
-
-
-def usable_places(source: Source, shape: Shape, sets: list[Ints], has_missing: bool) -> Ints:
-    """The places of each item, given set by set, without those that no solution could use."""
-    is_single = [bool(places.max(initial=0) <= 1) for places in sets]
-    totals, usable = [sum(places.tolist()) for places in sets], list(sets)
-    for slot, places in enumerate(sets):
-        if not is_single[slot]:
-            # With missing members, one match may be the item alone.
-            by_places = sum(totals) - totals[slot] + 1 if has_missing else min(totals)
-            uses = np.minimum(
-                source.most_uses(shape, slot, is_single), float(min(by_places, EXACT))
-            )
-            # An item that has several places keeps two, so that the kind of problem stays.
-            usable[slot] = np.minimum(places, np.maximum(uses, 2).astype(np.int64))
-    return np.concatenate(usable)
 
 
 def _of_the_one_set(problem: Problem, given: Any) -> Any:

@@ -1,16 +1,35 @@
 """What a problem holds, once it is checked."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ambs.arrays import Array, Floats
+from ambs.arrays import Array, Floats, Ints
 from ambs.problem.sources import MISSING, Grid, Source
 
 _LETTERS = "ijklmnopqrstuvwxyz"
 
 _MOST_LISTED_SETS = 20
 """The sizes of more sets would not fit a line."""
+
+
+class Origin(NamedTuple):
+    """Where the items stand in the user's table of points.
+
+    Attributes
+    ----------
+    table_index
+        The table's own pandas index, of all its rows.
+    rows
+        For each item, set after set, the position of its row.
+    table
+        For a file, which the user does not hold, a function that gives all its rows and columns as
+        a DataFrame.
+    """
+
+    table_index: Any
+    rows: Ints
+    table: Callable[[], Any] | None = None
 
 
 class Contents(NamedTuple):
@@ -23,6 +42,9 @@ class Contents(NamedTuple):
     dummy: tuple[int, ...] | None = None
     points: tuple[Floats, ...] | None = None
     defaults: Mapping[str, Any] = MappingProxyType({})
+    teams: int | None = None
+    threshold: float | None = None
+    origin: Origin | None = None
 
 
 def of_cube(costs: Array) -> Contents:

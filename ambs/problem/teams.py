@@ -1,6 +1,7 @@
 """Teams from one set, with one symmetric table for all their pairs."""
 
 import itertools
+import math
 from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
@@ -29,19 +30,37 @@ class AsymmetryError(InputError):
     """The two directions of a pair differ."""
 
 
-def of_matrix(given: Matrix, size: int, directions: str | None = None) -> Contents:
-    """Make teams of `size`. The diagonal is ignored.
+def of_matrix(
+    given: Matrix, size: int | None, directions: str | None = None, count: int | None = None
+) -> Contents:
+    """Make teams of `size`, or put everybody in one of `count` teams. The diagonal is ignored.
 
     Without `directions`, a pair is given once, or twice alike.
     """
-    check_integer("size", size, least=2, most=_MOST_MEMBERS)
     labels = shared_labels([(given, 0), (given, 1)])
+    if count is not None:
+        if size is not None:
+            raise InputError("size and teams both say how large a team is; give one of them")
+        count = _checked_count(count, len(labels))
+        size = math.ceil(len(labels) / count)
+    check_integer("size", size, least=2, most=_MOST_MEMBERS)
+    assert size is not None
     table = given.aligned(labels, labels)
     if directions is not None:
         table = combined(table, directions)
     table = (_dense if tables.is_dense(table) else _sparse)(table, labels)
     pairs = dict.fromkeys(itertools.combinations(range(size), 2), table)
-    return Contents(Pairs(pairs, int(size), True), (labels,) * size, plain_axes(size), True)
+    source = Pairs(pairs, int(size), True)
+    return Contents(source, (labels,) * size, plain_axes(size), True, teams=count)
+
+
+def _checked_count(count: int, items: int) -> int:
+    check_integer("teams", count, least=1)
+    if count >= items:
+        raise InputError(f"teams must be fewer than the {items:,} items, not {count:,}")
+    if items > count * _MOST_MEMBERS:
+        raise InputError(f"a team may have up to {_MOST_MEMBERS:,} members; ask for more teams")
+    return int(count)
 
 
 def _dense(given: Array, labels: Sequence[Hashable]) -> Array:

@@ -92,7 +92,7 @@ def _programme(model: Model, weights: Ints) -> Any:
     for least, most, (begin, end) in lines:
         row, coefficients = matrix.indices[begin:end], matrix.data[begin:end].astype(int)
         constraint = proto.constraints.add()
-        if most == 1 and least >= 0:
+        if most == 1 and least >= 0 and (coefficients == 1).all():
             kind = constraint.exactly_one if least else constraint.at_most_one
             kind.literals.extend(row.tolist())
         else:
@@ -119,7 +119,7 @@ def _run(solver: Any, programme: Any, model: Model, budget: Budget, record: Reco
             while not search.done():
                 with suppress(queue.Empty):
                     if (chosen := solutions.get(timeout=_POLL_SECONDS)) is not None:
-                        record.offer(model.tuples[chosen])
+                        record.offer(model.matches(chosen))
                 if budget.spent():
                     solver.stop_search()
         finally:

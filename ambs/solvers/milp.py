@@ -46,7 +46,7 @@ def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record)
             model.least,
             model.most,
             budget,
-            most_chosen=model.most_matches,
+            most_chosen=model.most_chosen,
             integral=model.integral,
             fine=not model.integral,
             patient=bool(params.patient),

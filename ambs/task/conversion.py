@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ambs.arrays import Array, Floats
+from ambs.arrays import Array, Flags, Floats, Ints
 from ambs.errors import InputError
 from ambs.objective import Objective
 from ambs.problem.costs import EXACT, blocks, greatest, least
-from ambs.problem.sources import MISSING, Points, Source
+from ambs.problem.sources import MISSING, Points
 from ambs.problem.sources.base import batches
 from ambs.task.task import Task
 
@@ -22,16 +22,19 @@ LARGEST_COST = 1e150
 def normalise(objective: Objective) -> Task:
     """Copy the costs, once. With ``match="most"`` all prices are 0, for `ambs.most` to set."""
     problem, sign = objective.problem, objective.sign
-    shifts, shift = _common_shifts(objective.source, objective.count)
+    shifts, shift = _common_shifts(objective)
     convert = partial(_converted, shifts, objective.maximize)
     source: Any = objective.source.converted(convert, _closed_items(objective))
-    capacity, price = objective.usable.copy(), _prices(objective)
+    capacity, price = objective.places.usable.copy(), _prices(objective)
     if objective.capacity is not None:
         # With one place more than it can use, a required item is as infeasible as with all.
-        capacity += objective.required & (capacity < objective.places)
+        capacity += objective.required & (capacity < objective.places.most)
+    min_use, may_close = _lower_limits(objective)
     if 0 in problem.shape:  # An empty set gets one item that cannot be used.
         gaps = [sum(objective.sizes[:at]) for at, size in enumerate(objective.sizes) if size == 0]
         capacity, price = np.insert(capacity, gaps, 0), np.insert(price, gaps, 0)
+        min_use = None if min_use is None else np.insert(min_use, gaps, 0)
+        may_close = None if may_close is None else np.insert(may_close, gaps, False)
     return Task(
         shape=tuple(size or 1 for size in problem.shape),
         source=source,
@@ -39,13 +42,16 @@ def normalise(objective: Objective) -> Task:
         price=price,
         one_set=problem.one_set,
         leftover=objective.leftover,
+        min_use=min_use,
+        may_close=may_close,
+        teams=problem.teams if objective.has_missing else None,
         offset=sign * (shift * (objective.count or 0) + objective.idle_cost),
     )
 
 
 def may_keep_points(objective: Objective) -> bool:
     """Whether the objective is about points, and asks for nothing that takes their tables."""
-    is_plain = objective.capacity is None and objective.prices is None
+    is_plain = objective.capacity is None and objective.min_use is None and objective.prices is None
     return is_plain and isinstance(objective.source, Points)
 
 
@@ -53,7 +59,8 @@ def over_points(objective: Objective) -> Task:
     """The task of an objective that `may_keep_points`, under the default rule."""
     assert isinstance(objective.source, Points)
     source = objective.source.signed(objective.sign)
-    return Task(objective.problem.shape, source, objective.usable.copy(), _prices(objective))
+    capacity = objective.places.usable.copy()
+    return Task(objective.problem.shape, source, capacity, _prices(objective))
 
 
 def finite_range(costs: Floats) -> tuple[float, float]:
@@ -65,15 +72,32 @@ def finite_range(costs: Floats) -> tuple[float, float]:
     return low, high
 
 
+def _lower_limits(objective: Objective) -> tuple[Ints | None, Flags | None]:
+    """`Task.min_use` and `Task.may_close`, without the items that must be full in any case."""
+    places = objective.places
+    if places.least is None:
+        return None, None
+    min_use = np.minimum(places.least, places.usable)
+    if not objective.leftover:
+        min_use[objective.required] = 0
+    if not min_use.any():
+        return None, None
+    if places.is_closable is None or not min_use[places.is_closable].any():
+        return min_use, None
+    return min_use, places.is_closable & (min_use > 0)
+
+
 def _closed_items(objective: Objective) -> list[Array] | None:
-    """For each set, flag the items that the user gave no places."""
+    """For each slot, flag the items that the user gave no places."""
     if objective.capacity is None:
         return None
-    closed = objective.by_set(objective.places == 0)
+    closed = objective.places.by_set(objective.places.most == 0)
     for flags, index in zip(closed, objective.problem.dummy or (), strict=False):
         if index != MISSING:
             flags[index] = False
-    return closed if any(flags.any() for flags in closed) else None
+    if not any(flags.any() for flags in closed):
+        return None
+    return closed * objective.slots if objective.problem.one_set else closed
 
 
 def _prices(objective: Objective) -> Floats:
@@ -84,16 +108,17 @@ def _prices(objective: Objective) -> Floats:
         price = _rounded_down(objective.prices, objective.sign) if largest else 0.0
     price = np.where(objective.required, np.inf, price)
     if objective.capacity is not None or objective.problem.dummy is not None:
-        price[objective.places == 0] = 0
+        price[objective.places.most == 0] = 0
     return price
 
 
-def _common_shifts(source: Source, count: int | None) -> tuple[dict[int, int], int]:
+def _common_shifts(objective: Objective) -> tuple[dict[int, int], int]:
     """The part that each array's integers share, if it would push a total past `EXACT`.
 
     Returns the parts by the arrays' ids, and what they come to in a tuple.
     """
-    if not count or not (ranges := source.whole_ranges()):
+    source, count = objective.source, objective.count
+    if not count or objective.has_missing or not (ranges := source.whole_ranges()):
         return {}, 0
 
     def in_a_tuple(amounts: dict[int, int]) -> int:

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ambs.arrays import Floats, Ints
+from ambs.arrays import Flags, Floats, Ints
 from ambs.errors import InputError
 from ambs.problem.costs import EXACT, blocks
 from ambs.problem.sources import Grid, Listing, Pairs, Points
@@ -29,14 +29,23 @@ class Task:
     source
         The costs of the tuples. Only a solver that sets ``TAKES_POINTS`` is given `Points`.
     capacity
-        The places of each item. Items are numbered set after set. At least one set has no
-        capacity above 1. An item of capacity 0, such as a dummy, is in no allowed tuple.
+        The places of each item. Items are numbered set after set. An item of capacity 0, such as
+        a dummy, is in no allowed tuple.
     price
         For each item, the cost of an unused place; ``inf`` if all its places must be used.
     one_set
         Whether all slots draw from the same items.
     leftover
-        Exactly this many of the required items stay out, free.
+        Exactly this many of the required places stay unused, free.
+    min_use
+        For each item, the fewest places that a solution uses, whatever their price. None if that
+        is 0 for all.
+    may_close
+        The items that may also be in no match at all; each has a `min_use` of 2 or more, and pays
+        for its unused places as any other. None if there is no such item.
+    teams
+        The number of matches, where the places leave it open: all items of the one set are
+        required, and a match may lack one member. Otherwise None.
     offset
         What every total of the input (negated when maximising) has, and those here lack.
     units, big_ms
@@ -54,6 +63,9 @@ class Task:
     price: Floats
     one_set: bool = False
     leftover: int = 0
+    min_use: Ints | None = None
+    may_close: Flags | None = None
+    teams: int | None = None
     offset: int | Fraction = 0
     units: int = 1
     big_ms: tuple[BigM, ...] = ()
@@ -87,12 +99,19 @@ class Task:
         return True
 
     @property
+    def has_single_set(self) -> bool:
+        """Whether some set has no capacity above 1."""
+        return bool(np.maximum.reduceat(self.capacity, np.unique(self.first)).min() <= 1)
+
+    @property
     def most_matches(self) -> int:
         """A limit on the number of matches, which the default rule meets."""
+        if self.teams is not None:
+            return self.teams
         if self.source.has_missing:
             return int(self.capacity.sum())
         if self.one_set:
-            return self.shape[0] // len(self.shape)
+            return int(self.capacity.sum()) // len(self.shape)
         return int(np.add.reduceat(self.capacity, self.first).min())
 
     def rounding(self, total: float) -> float:
@@ -152,6 +171,8 @@ class Task:
             feature = "missing members"
         elif (self.capacity != 1).any():
             feature = "capacities"
+        elif self.min_use is not None:
+            feature = "min_use"
         elif self.counts_first:
             feature = 'forbidden tuples with match="most"'
         elif (self.price != np.where(sizes == min(self.shape), np.inf, 0)).any():

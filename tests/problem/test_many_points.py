@@ -12,7 +12,6 @@ from scipy.spatial.distance import cdist, pdist
 
 import ambs
 from ambs.instances import Instance
-from ambs.problem.contents import Contents
 from ambs.problem.sources import Pairs, Points
 from tests.clusters import as_tables, clusters, of_sets
 
@@ -20,7 +19,7 @@ METRICS = "euclidean", "sqeuclidean", "cityblock", "chebyshev", "cosine", "mahal
 
 
 def checksum(problem):
-    contents = Contents(*(getattr(problem, name) for name in Contents._fields))
+    contents = problem._contents()
     return Instance(contents, "points").checksum
 
 

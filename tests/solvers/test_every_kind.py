@@ -21,7 +21,8 @@ METHODS = [
 def check(case, best, method, **settings):
     """Solve a case, and hold the result to the best worth."""
     if best is None:
-        with pytest.raises(ambs.InfeasibleError, match='match="most"'):
+        cure = "min_use|most" if case.least else "pairs" if case.problem.teams else 'match="most"'
+        with pytest.raises(ambs.InfeasibleError, match=cure):
             ambs.solve(case.problem, method, **case.arguments, **settings)
         return None
     result = ambs.solve(case.problem, method, **case.arguments, **settings)
@@ -51,10 +52,11 @@ def sweep(seeds, test):
             raise
 
 
+@pytest.mark.parametrize("wide", [False, True], ids=["plain", "wide"])
 @pytest.mark.parametrize("method", METHODS)
-def test_cost_bound_and_status_agree_with_enumeration(method):
+def test_cost_bound_and_status_agree_with_enumeration(method, wide):
     def test(seed):
-        case = problems.make(seed)
+        case = problems.make(seed, wide=wide)
         result = check(case, oracles.by_enumeration(case), method)
         # A general-purpose solver's tolerance can hide the ordinary costs beside a big M.
         if result is not None and (method == "dual" or "big-M" not in case.costs):
@@ -63,10 +65,11 @@ def test_cost_bound_and_status_agree_with_enumeration(method):
     sweep(range(EXAMPLES), test)
 
 
+@pytest.mark.parametrize("wide", [False, True], ids=["plain", "wide"])
 @pytest.mark.parametrize("method", METHODS)
-def test_larger_problems_agree_with_highs(method):
+def test_larger_problems_agree_with_highs(method, wide):
     def test(seed):
-        case = problems.make(seed, larger=True)
+        case = problems.make(seed, larger=True, wide=wide)
         if "big-M" not in case.costs:
             result = check(case, oracles.by_highs(case), method)
             assert result is None or result.status == "optimal", case.kind
@@ -77,7 +80,7 @@ def test_larger_problems_agree_with_highs(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_warm_start_survives_a_run_with_no_time(method):
     def test(seed):
-        case = problems.make(seed)
+        case = problems.make(seed, wide=seed % 9 == 0)
         if "big-M" not in case.costs and (best := oracles.by_enumeration(case)) is not None:
             start, seen = ambs.solve(case.problem, "milp", **case.arguments), []
             result = check(case, best, method, warm_start=start, time_limit=0, progress=seen.append)
@@ -87,9 +90,10 @@ def test_a_warm_start_survives_a_run_with_no_time(method):
     sweep(range(0, EXAMPLES, 3), test)
 
 
-def test_the_two_oracles_agree():
+@pytest.mark.parametrize("wide", [False, True], ids=["plain", "wide"])
+def test_the_two_oracles_agree(wide):
     def test(seed):
-        case = problems.make(seed)
+        case = problems.make(seed, wide=wide)
         if "big-M" not in case.costs:
             best = oracles.by_enumeration(case)
             assert oracles.by_highs(case) == (best and pytest.approx(tuple(map(float, best))))

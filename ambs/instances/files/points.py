@@ -51,8 +51,7 @@ def read(page: Page, options: Options) -> tuple[Contents, Reading]:
     )
     what = f"points on {', '.join(map(str, on))}, {page.kind}"
     keys = tuple(column.key for column in (*group, *label))
-    contents = Contents(*(getattr(problem, name) for name in Contents._fields))
-    return contents, Reading(what, table.header_line, keys, rows=len(table.lines))
+    return problem._contents(), Reading(what, table.header_line, keys, rows=len(table.lines))
 
 
 def _keys(given: Key | Sequence[Key] | None) -> list[Any]:

@@ -107,15 +107,17 @@ class Source(ABC):
     def most_uses(self, shape: Shape, slot: int, is_single: Sequence[bool]) -> Floats | float:
         """For the items of a slot, a number of matches that no solution has more of with them.
 
-        The slots that `is_single` flags, of which there is one at least, have no capacity above 1.
+        The slots that `is_single` flags have no capacity above 1.
         """
         others = [other for other in range(len(shape)) if other != slot]
         singles = [self._partners(shape, slot, other) for other in others if is_single[other]]
-        if not self.has_missing:
+        if singles and not self.has_missing:
             return reduce(np.minimum, singles)
         # A match with no member in those slots is limited only by being distinct.
         choices = [
-            self._partners(shape, slot, other) + 1 for other in others if not is_single[other]
+            self._partners(shape, slot, other) + self.has_missing
+            for other in others
+            if not is_single[other]
         ]
         with np.errstate(over="ignore"):
             return sum(singles) + math.prod(choices)

@@ -128,7 +128,7 @@ class Pairs(Source):
 
     def converted(self, convert: Converter, closed: Sequence[Flags] | None) -> "Pairs":
         if self.one_set:
-            copies, buffer = copied({(0, 1): self.tables[0, 1]}, convert, None, one_set=True)
+            copies, buffer = copied({(0, 1): self.tables[0, 1]}, convert, closed, one_set=True)
             if tables.is_dense(copies[0, 1]):
                 np.fill_diagonal(copies[0, 1], np.inf)
             return Pairs(dict.fromkeys(self.tables, copies[0, 1]), self.min_size, True, buffer)
@@ -166,7 +166,7 @@ class Pairs(Source):
 
     def stranded(self, shape: Shape, slot: int) -> Flags:
         if self.one_set:
-            return self._lonely
+            return self._lonely & (self.min_size > 1)
         flags = np.zeros(shape[slot], bool)
         if not self.has_missing:
             for other in range(len(shape)):

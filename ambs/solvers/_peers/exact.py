@@ -34,7 +34,7 @@ def solve_with(
             answer = optimise(model) if len(model.tuples) else _without_tuples(model)
         record.count("nodes", answer.nodes)
         if answer.chosen is not None:
-            record.offer(model.tuples[answer.chosen])
+            record.offer(model.matches(answer.chosen))
             total = min(total, math.fsum(model.weights[answer.chosen]))
         elif answer.finished and record.tuples is None:
             raise infeasible()
@@ -45,7 +45,7 @@ def solve_with(
         is_final = record.proved or is_met or ruled_out == _MOST_RUNNERS_UP
         if is_final or answer.chosen is None or not answer.finished:
             break
-        useful = model.weights <= total - model.floor + 2 * model.noise
+        useful = model.weights[: len(model.tuples)] <= total - model.floor + 2 * model.noise
         if useful.all() or ruled_out:
             model, ruled_out = model.without(answer.chosen), ruled_out + 1
         else:
@@ -74,7 +74,7 @@ def _report_bound(model: Model, weight: float, best: float, record: Record) -> b
 def _without_tuples(model: Model) -> Answer:
     if (model.least > 0).any() or (model.most < 0).any():
         return Answer(finished=True)
-    return Answer(np.zeros(0, bool), bound=0.0, finished=True)
+    return Answer(np.zeros(len(model.weights), bool), bound=0.0, finished=True)
 
 
 def _offer_plain_solution(task: Task, record: Record) -> None:

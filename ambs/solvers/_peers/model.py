@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import block_array, csc_array, vstack
 
 from ambs.arrays import Flags, Floats, Ints
 from ambs.problem.costs import EXACT
@@ -27,10 +27,11 @@ class Model:
     Attributes
     ----------
     tuples, costs
-        The tuple of each variable, and its cost in the task.
+        The tuple of each variable, and its cost in the task. After them comes a *switch* of no
+        weight for each item that may close, which is 1 if the item is used.
     matrix
-        One row an item, one that counts the matches if the task has a leftover, and one for each
-        solution that is ruled out.
+        One row an item, one that counts the matches if the places do not, a second for each item
+        that may close, and one for each solution that is ruled out.
     most_matches
         No solution has more.
     noise
@@ -52,6 +53,15 @@ class Model:
     def floor(self) -> float:
         """A bound on the total weight that needs no search."""
         return float(self.weights.min(initial=0)) * self.most_matches * (1 + EPSILON)
+
+    @property
+    def most_chosen(self) -> int:
+        """No solution has more variables at 1."""
+        return self.most_matches + len(self.weights) - len(self.tuples)
+
+    def matches(self, chosen: Flags) -> Ints:
+        """The tuples among some variables."""
+        return self.tuples[chosen[: len(self.tuples)]]
 
     def without(self, chosen: Flags) -> "Model":
         """The model in which these variables, and no others, may not be 1."""
@@ -76,7 +86,8 @@ def build(task: Task, tuples: Ints, costs: Floats) -> Model:
         # A tuple that no item needs is of use only if it costs no more than its unused places.
         worth = price[items]
         slack = len(task.shape) * EPSILON * np.abs(worth).sum(axis=1)
-        useful = required[items].any(axis=1) | (costs <= worth.sum(axis=1) + slack)
+        is_needy = required if task.min_use is None else required | (np.append(task.min_use, 0) > 0)
+        useful = is_needy[items].any(axis=1) | (costs <= worth.sum(axis=1) + slack)
         tuples, costs, items = tuples[useful], costs[useful], items[useful]
 
     weights, constant = costs, Fraction()
@@ -96,7 +107,8 @@ def build(task: Task, tuples: Ints, costs: Floats) -> Model:
         reach += float(np.abs(weights).max(initial=0))
 
     noise = 0.0 if task.integral and reach < EXACT else EPSILON * matches * reach
-    rows = _constraints(task, items, matches)
+    rows = _with_switches(task, *_constraints(task, items, matches))
+    weights = np.pad(weights, (0, rows[0].shape[1] - len(weights)))
     return Model(tuples, costs, weights, *rows, matches, constant, noise, task.integral)
 
 
@@ -115,9 +127,28 @@ def _constraints(task: Task, items: Ints, matches: int) -> tuple[Any, Ints, Ints
     least, most = np.where(task.price == np.inf, task.capacity, 0), task.capacity
     present = items != count
     if task.leftover:
-        least, most = np.append(0 * least, matches), np.append(most, matches)
+        least = np.zeros_like(least)
+    if task.min_use is not None:
+        least = np.maximum(least, task.min_use)
+    if task.leftover or task.teams is not None:
+        least, most = np.append(least, matches), np.append(most, matches)
         items = np.column_stack([items, np.full(len(items), count, items.dtype)])
-        present = np.ones(items.shape, bool)
+        present = np.column_stack([present, np.ones(len(items), bool)])
     starts = np.append(0, present.sum(axis=1).cumsum()).astype(np.int32)
     entries = (np.ones(starts[-1]), items[present].astype(np.int32), starts)
     return csc_array(entries, shape=(len(most), len(items))), least, most
+
+
+def _with_switches(task: Task, matrix: Any, least: Ints, most: Ints) -> tuple[Any, Ints, Ints]:
+    """Let the limits of each item that may close be multiplied by its switch."""
+    if task.may_close is None:
+        return matrix, least, most
+    items = np.flatnonzero(task.may_close)
+    switches, shape = np.arange(len(items)), (len(most), len(items))
+    at_most = csc_array((-most[items].astype(float), (items, switches)), shape=shape)
+    at_least = csc_array((-least[items].astype(float), (switches, switches)))
+    matrix = block_array([[matrix, at_most], [matrix[items], at_least]], format="csc")
+    least, most = np.append(least, 0 * items), np.append(most, most[items] - least[items])
+    least[items], most[items] = -most[items], 0
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return matrix, least, most
