@@ -32,6 +32,8 @@ def is_forest(task: Task) -> bool:
     if not isinstance(source, Pairs) or task.one_set or not 1 < len(source.tables) < slots:
         return False
     is_shared = np.maximum.reduceat(task.capacity, task.first) > 1
+    if task.min_use is not None or is_shared.all():
+        return False
     if is_shared[source.slot_pairs].all(axis=0).any():
         return False
     return len(source.tables) == slots - len(_trees(_neighbours(task)))

@@ -13,7 +13,9 @@ from ambs.task import MISSING, Grid, Listing, Pairs, Task
 def is_two_sets(task: Task) -> bool:
     """Whether the tuples are pairs from two sets."""
     is_stored = isinstance(task.source, Grid | Listing | Pairs)
-    return len(task.shape) == 2 and not task.one_set and is_stored
+    if len(task.shape) != 2 or task.one_set or not is_stored:
+        return False
+    return task.min_use is None and task.has_single_set
 
 
 def match_two_sets(attempt: Attempt) -> Strategy:
