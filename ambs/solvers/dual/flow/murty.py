@@ -20,8 +20,9 @@ from ambs.solvers.dual.context import Context, Finished
 from ambs.solvers.dual.flow.matching import Matching, match
 from ambs.solvers.dual.flow.network import Network
 from ambs.solvers.dual.flow.partition import Partition
-from ambs.solvers.dual.flow.two_sets import TwoSets
+from ambs.solvers.dual.flow.two_sets import TwoSets, is_two_sets
 from ambs.standing import Ranks, Standing, Standings
+from ambs.task import Task
 
 _ARCS_PER_RANK, _ARC_GROWTH = 4, 4
 """The first limit admits so many arcs beyond the tight ones, which is usually enough."""
@@ -30,8 +31,13 @@ _SPARE_RANKS = 30
 """A rank whose rise holds a large price lacks digits, and is proved by the next that is no tie."""
 
 
+def can_rank(task: Task) -> bool:
+    """Whether the task's solutions are those of one network."""
+    return is_two_sets(task) and task.min_use is None and task.has_single_set
+
+
 class Murty(Ranks):
-    """The search for the best solutions of a task that `is_two_sets`."""
+    """The search for the best solutions of a task that it `can_rank`."""
 
     def __init__(
         self, standings: Standings, k: int, first: Ints, floor: Fraction | float, budget: Budget
