@@ -43,10 +43,6 @@ class Params:
 
 def solve(task: Task, params: Params, seed: int, budget: Budget, record: Record) -> None:
     """Improve the solution and the bound until they meet, or the budget is spent."""
-    if task.min_use is not None or task.teams is not None or not task.has_single_set:
-        from ambs.solvers import milp  # It needs SciPy, which is slow to import.
-
-        return milp.solve(task, milp.Params(), seed, budget, record)
     with Workers(params.threads) as workers:
         solve_task(task, params.gap, seed, workers, budget, record)
 

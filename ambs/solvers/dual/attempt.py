@@ -98,16 +98,16 @@ class WholeAttempt(Attempt):
 
     def __init__(self, task: Task, context: Context, seed: int, gap: float, record: Record) -> None:
         super().__init__(task, context, seed, record.tuples)
-        self._wanted_gap, self._record = gap, record
+        self._wanted_gap, self.record = gap, record
         self._latest: Ints | None = None
 
     def offer(self, tuples: Ints) -> None:
-        self._record.offer(tuples)
-        self.tuples, self._latest = self._record.tuples, tuples
+        self.record.offer(tuples)
+        self.tuples, self._latest = self.record.tuples, tuples
 
     def raise_bound(self, bound: float | Fraction) -> None:
         super().raise_bound(bound)
-        self._record.raise_bound(bound)
+        self.record.raise_bound(bound)
 
     @property
     def is_closed(self) -> bool:
@@ -115,7 +115,7 @@ class WholeAttempt(Attempt):
 
         A task whose price on the count is too low can be solved, and leave the count in doubt.
         """
-        record = self._record
+        record = self.record
         if record.is_within(self._wanted_gap):
             return True
         if not self.task.counts_first or (gap := self._rounding_gap(self._latest)) == math.inf:

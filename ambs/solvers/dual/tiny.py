@@ -36,7 +36,7 @@ def is_tiny(task: Task) -> bool:
     Reduced costs keep it to about the square root of the rooms that can be left.
     """
     source = task.source
-    if len(task.capacity) > _ROOM_BITS:
+    if len(task.capacity) > _ROOM_BITS or task.min_use is not None or task.teams is not None:
         return False
     if isinstance(source, Grid | Listing):
         tuples = source.costs.size

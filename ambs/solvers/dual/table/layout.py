@@ -22,6 +22,13 @@ from ambs.rounding import minus
 from ambs.task import MISSING, Listing, Pairs, Task
 
 
+def fits_table(task: Task) -> bool:
+    """Whether rows and columns can state a task's limits."""
+    if task.min_use is not None or task.teams is not None:
+        return False
+    return task.has_single_set
+
+
 def slot_order(task: Task) -> tuple[list[int], int]:
     """The slots, with those that can head a row first and the smallest of them foremost.
 
