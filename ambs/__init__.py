@@ -6,6 +6,14 @@ file. `k_best` gives the runners-up, `muscle` says which matches are certain, an
 
 The names listed here are the public interface. The submodules are internal. Each name is imported
 when it is first used, so that the command can take charge of Ctrl-C before NumPy loads.
+
+Examples
+--------
+>>> import ambs
+>>> shifts = [("Ada", "van", "Mon", 3), ("Ada", "bus", "Tue", 1), ("Ben", "van", "Mon", 4)]
+>>> result = ambs.solve(ambs.Problem.from_tuples(shifts))
+>>> result.status, result.cost, result.matches
+('optimal', 5, [('Ada', 'bus', 'Tue'), ('Ben', 'van', 'Mon')])
 """
 
 import importlib

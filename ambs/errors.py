@@ -7,11 +7,31 @@ _MOST_CHOICES = 20
 
 
 class InputError(ValueError):
-    """A cost, file, name or parameter cannot be used."""
+    """A cost, file, name or parameter cannot be used.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> ambs.solve([[1, 2], [3, 4]], match="mots")
+    Traceback (most recent call last):
+    ambs.errors.InputError: unknown match 'mots'; did you mean most?
+    """
 
 
 class InfeasibleError(ValueError):
-    """The problem is proved to have no solution."""
+    """The problem is proved to have no solution.
+
+    Examples
+    --------
+    >>> import math, ambs
+    >>> costs = [[1, 2], [math.inf, math.inf]]
+    >>> try:
+    ...     result = ambs.solve(costs)
+    ... except ambs.InfeasibleError:
+    ...     result = ambs.solve(costs, match="most")
+    >>> result.matches
+    [(0, 0)]
+    """
 
 
 class NoSolutionError(RuntimeError):
@@ -21,6 +41,21 @@ class NoSolutionError(RuntimeError):
     ----------
     interrupted
         Whether it was Ctrl-C that stopped it.
+
+    Examples
+    --------
+    Try again with more time, unless the user asked to stop:
+
+    >>> import ambs
+    >>> costs = [[1, 2], [2, 4]]
+    >>> try:
+    ...     result = ambs.solve(costs, time_limit=1)
+    ... except ambs.NoSolutionError as error:
+    ...     if error.interrupted:
+    ...         raise
+    ...     result = ambs.solve(costs, time_limit=60)
+    >>> result.cost
+    4
     """
 
     def __init__(self, *args: object, interrupted: bool = False) -> None:
@@ -33,7 +68,18 @@ class IncompleteWarning(UserWarning):
 
 
 class StalledWarning(UserWarning):
-    """A run with no `time_limit` ended early and unproved, since more time is unlikely to help."""
+    """A run with no `time_limit` ended early and unproved, since more time is unlikely to help.
+
+    Examples
+    --------
+    The result's `stalled` says the same, so a program that reads it can silence the warning:
+
+    >>> import warnings, ambs
+    >>> with warnings.catch_warnings(action="ignore", category=ambs.StalledWarning):
+    ...     result = ambs.solve([[1, 2], [2, 4]])
+    >>> result.stalled
+    False
+    """
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -11,6 +11,7 @@ from ambs.arrays import Array, Ints
 from ambs.problem import ONE_SET
 from ambs.problem.contents import Origin
 from ambs.problem.sources import MISSING
+from ambs.signatures import plain_signature
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +27,18 @@ def relative_gap(cost: float | None, bound: float | None) -> float | None:
 
 
 class Progress(NamedTuple):
-    """The best cost and bound, each None until there is one, some seconds into a run."""
+    """The best cost and bound, each None until there is one, some seconds into a run.
+
+    `solve` passes one to its `progress` at each improvement, and keeps them all in `history`.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> steps = []
+    >>> result = ambs.solve([[1, 2], [2, 4]], progress=steps.append)
+    >>> steps[-1].cost, steps[-1].bound
+    (4, 4)
+    """
 
     seconds: float
     cost: float | None
@@ -37,10 +49,12 @@ class Progress(NamedTuple):
 class Result:
     """A solution, how good it is proved to be, and how it was found.
 
+    `solve` makes it. Read the solution from `matches`, `to_frame` or `by_item`.
+
     Attributes
     ----------
     cost
-        The objective, recomputed from the input; an ``int`` for integer input.
+        The total, recomputed from the input; an ``int`` for integer input.
     tuples, triples
         One row of 0-based indices for each match, in order, with -1 for a missing member.
     bound
@@ -62,6 +76,15 @@ class Result:
         Wall seconds by phase, and work counts.
     history
         Every improvement of the cost or the bound.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> result = ambs.solve({("Ada", "van"): 1, ("Ada", "bus"): 2, ("Ben", "van"): 3})
+    >>> result.status, result.cost, result.bound
+    ('optimal', 5, 5)
+    >>> result.matches
+    [('Ada', 'bus'), ('Ben', 'van')]
     """
 
     cost: float
@@ -97,32 +120,76 @@ class Result:
 
     @property
     def tuples(self) -> Ints:
-        """The same array as `triples`, by its name for any number of sets."""
+        """An array with a row of 0-based indices for each match, and -1 for a missing member.
+
+        `triples` is the same array.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve([[1, 2], [2, 4]]).tuples.tolist()
+        [[0, 1], [1, 0]]
+        """
         return self.triples
 
     @property
     def tuple_costs(self) -> Array:
-        """The same array as `triple_costs`."""
+        """An array with the input's cost of each match. `triple_costs` is the same array.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve([[1, 2], [3, 9]]).tuple_costs.tolist()
+        [2, 3]
+        """
         return self.triple_costs
 
     @property
     def sets(self) -> tuple[str, ...]:
-        """The names of the sets: those of the axes, unless there is only one set."""
+        """The names of the sets: those of the axes, unless there is only one set.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve(ambs.Problem.from_pairwise({("crew", "van"): [[1, 2], [2, 4]]})).sets
+        ('crew', 'van')
+        """
         return (ONE_SET,) if self.one_set else self.axes
 
     @property
     def lower_bound(self) -> float | None:
-        """A value that the optimum is not below: `bound`, or `cost` when maximising."""
+        """A value that the optimum is not below: `bound`, or `cost` when maximising.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve([[1, 2], [2, 4]], maximize=True).lower_bound
+        5
+        """
         return self.cost if self.maximize else self.bound
 
     @property
     def gap(self) -> float | None:
-        """``|cost - bound| / max(|cost|, |bound|)``, or None without a bound."""
+        """``|cost - bound| / max(|cost|, |bound|)``, or None without a bound.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve([[1, 2], [2, 4]]).gap
+        0.0
+        """
         return relative_gap(self.cost, self.bound)
 
     @property
     def matches(self) -> list[tuple[Hashable, ...]]:
-        """The labels of each match, with None for a missing member."""
+        """A list with the labels of each match, and None for a missing member.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve({("Ada", "van"): 1, ("Ada", "bus"): 2, ("Ben", "van"): 2}).matches
+        [('Ada', 'bus'), ('Ben', 'van')]
+        """
         return [
             tuple(
                 None if index == MISSING else labels[index]
@@ -133,7 +200,14 @@ class Result:
 
     @property
     def unmatched(self) -> tuple[list[Hashable], ...]:
-        """For each of `sets`, the labels of the items that are in no match."""
+        """For each of `sets`, a list with the labels of the items that are in no match.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve({("Ada", "van"): 1, ("Ben", "van"): 2}).unmatched
+        (['Ben'], [])
+        """
         columns = [self.tuples.ravel()] if self.one_set else self.tuples.T
         dummy = self.dummy or (MISSING,) * len(columns)
         used = [{*column.tolist(), dummy[at]} for at, column in enumerate(columns)]
@@ -143,7 +217,21 @@ class Result:
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each match: its labels and its cost."""
+        """One row for each match.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column of labels for each of `axes`, with None for a missing member, and ``cost``.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.solve({("Ada", "van"): 1, ("Ada", "bus"): 2, ("Ben", "van"): 3}).to_frame()
+             i    j  cost
+        0  Ada  bus     2
+        1  Ben  van     3
+        """
         import pandas as pd
 
         if not len(self.tuples):
@@ -213,3 +301,6 @@ class Result:
         matches = np.append(matches, np.full(np.count_nonzero(is_out), MISSING))
         order = np.argsort(items, kind="stable")
         return items[order], matches[order].astype(np.int64)
+
+
+plain_signature(Result.__init__)  # The dataclass writes it, so it cannot be decorated.

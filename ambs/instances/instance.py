@@ -23,6 +23,13 @@ class Instance(Problem):
         Whether it only shares the name and size of a published instance.
     optimum
         The least cost of a full matching, if the catalogue has it.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> instance = ambs.load("bs_4_1")
+    >>> instance.name, instance.stand_in, instance.optimum == ambs.solve(instance).cost
+    ('bs_4_1', False, True)
     """
 
     def __init__(
@@ -44,7 +51,14 @@ class Instance(Problem):
 
     @property
     def checksum(self) -> str:
-        """A hash of the shape and the costs."""
+        """A hash of the shape and the costs, as 16 hexadecimal digits.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.load("bs_4_1").checksum
+        '1e455651e9814bdd'
+        """
         digest = hashlib.sha256(repr(self.shape).encode())
         for part in self.source.fingerprint(self.shape):
             digest.update(part)
@@ -55,7 +69,22 @@ class Instance(Problem):
         return digest.hexdigest()[:16]
 
     def optimum_for(self, goal: Objective | Result) -> int | None:
-        """The catalogue's optimum, if the goal is the default one, for which it was proved."""
+        """The known optimum that a result can be compared with.
+
+        Returns
+        -------
+        int or None
+            `optimum` if the goal is the default one, for which it was proved. Otherwise None.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> instance = ambs.load("bs_4_1")
+        >>> instance.optimum_for(ambs.solve(instance)) == instance.optimum
+        True
+        >>> print(instance.optimum_for(ambs.solve(instance, maximize=True)))
+        None
+        """
         others = (goal.unmatched_cost, goal.match, goal.min_size, goal.capacity, goal.min_use)
         is_default = not goal.maximize and all(other is None for other in others)
         return self.optimum if is_default else None
