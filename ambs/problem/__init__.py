@@ -134,6 +134,8 @@ class Problem:
         label: Hashable = None,
         exact: Any = None,
         max_distance: float | None = None,
+        caliper: Mapping[Any, float] | None = None,
+        threshold: float | None = None,
         metric: str | Callable[..., float] = "euclidean",
         size: int | None = None,
         teams: int | None = None,
@@ -158,6 +160,10 @@ class Problem:
             Columns in which the members of a tuple must agree.
         max_distance
             No two members of a tuple are further apart than this.
+        caliper
+            A limit for each of some columns, as in ``{"age": 2}``: no two members differ by more.
+        threshold
+            A pair costs its distance less this, so that closer pairs are worth making.
         metric
             One of `scipy.spatial.distance.cdist`'s, or a function of two points. ``mahalanobis``
             and ``seuclidean`` take the spread of all the table's rows. Boolean metrics, such as
@@ -170,15 +176,17 @@ class Problem:
         drop_incomplete
             Leave out the rows that lack a value in a named column, with a warning of how many.
         """
-        from ambs.problem import points, roster  # They need pandas and SciPy, slow to import.
+        # They need pandas and SciPy, which are slow to import.
+        from ambs.problem import pair_limits, points, roster
 
         if (group is None) == (size is None and teams is None):
             raise InputError(
                 "from_points needs either group, the column that names each item's set, or the "
                 "size or the number (teams) of the teams to make from one set"
             )
-        items = roster.of_table(table, group, on, label, exact, [], drop_incomplete)
-        contents = points.of_roster(items, max_distance, metric, size, teams)
+        widths = pair_limits.checked_widths(caliper)
+        items = roster.of_table(table, group, on, label, exact, list(widths), drop_incomplete)
+        contents = points.of_roster(items, metric, max_distance, widths, threshold, size, teams)
         return Problem(contents._replace(origin=items.origin))
 
     def _contents(self) -> Contents:

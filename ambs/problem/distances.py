@@ -3,14 +3,17 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from ambs.arrays import Floats, Ints
 from ambs.problem.costs import size_limit
-from ambs.problem.metrics import Norm, Space
+from ambs.problem.metrics import Space
 from ambs.problem.pair_count import check_pairs, too_many
+from ambs.problem.pair_limits import PairLimits
 from ambs.problem.sources import tables
 from ambs.problem.sources.tables import Table
 
@@ -20,57 +23,113 @@ _BLOCK = 2**22
 _ROWS_PER_PROBE = 32
 """Points that are neighbours in a tree have about as many partners, so one counts for them all."""
 
+_PROBES = 64
+"""So many points tell which of two searches proposes far fewer pairs."""
+
 _FURTHER = 1 + 1e-9
 """The tree looks a little further than it must, so that its rounding decides nothing."""
 
 _Pairs = tuple[Ints, Ints, Floats]
 
 
-def measure(
-    space: Space, sets: Sequence[Ints], strata: Ints | None, max_distance: float | None
-) -> dict[tuple[int, int], Table]:
+class _Ball(NamedTuple):
+    """Coordinates of all points, in whose p-norm no allowed pair is further apart than `radius`."""
+
+    points: Floats
+    radius: float
+    p: float
+
+    def partners(self, tree: KDTree, points: Floats) -> Ints:
+        return tree.query_ball_point(points, self.radius, self.p, return_length=True)
+
+
+def measure(space: Space, sets: Sequence[Ints], limits: PairLimits) -> dict[tuple[int, int], Table]:
     """A table for each two sets of points, or for a lone set with itself.
 
-    The tables are sparse if strata or `max_distance` may forbid a pair.
+    The tables are sparse if the limits may forbid a pair.
     """
-    check_pairs(space, sets, strata, max_distance)
-    joins = list(itertools.combinations(range(len(sets)), 2)) or [(0, 0)]
-    if strata is None and max_distance is None:
+    check_pairs(space, sets, limits)
+    if limits.allow_all:
+        joins = list(itertools.combinations(range(len(sets)), 2)) or [(0, 0)]
         return {(s, t): space.all_pairs(sets[s], sets[t]) for s, t in joins}
-    strata = np.zeros(len(space.points), int) if strata is None else strata
-    measured, held = {}, 0
-    for s, t in joins:
+    measured: dict[tuple[int, int], Table] = {}
+    ball, held = _tightest_ball(space, limits), 0
+    for s, rows in enumerate(sets[:-1] or sets):
+        first = min(s + 1, len(sets) - 1)  # One search serves all the later sets.
         found: list[_Pairs] = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))]
-        for block in _by_stratum(space, sets[s], sets[t], strata, max_distance):
+        for block in _by_stratum(space, rows, np.concatenate(sets[first:]), limits, ball):
             found.append(block)
             held += len(block[0])
             if held > size_limit():  # No sample can tell a count that is close to the limit.
                 raise too_many(f"at least {held:,}")
         row, column, costs = map(np.concatenate, zip(*found, strict=True))
         found.clear()
-        measured[s, t] = tables.sparse(row, column, costs, (len(sets[s]), len(sets[t])))
+        made = _by_set((row, column, costs), len(rows), list(map(len, sets[first:])))
+        measured |= {(s, t): table for t, table in enumerate(made, first)}
     return measured
 
 
+def _by_set(pairs: _Pairs, height: int, widths: list[int]) -> Iterator[Table]:
+    """Cut pairs whose columns run through several sets into a table for each."""
+    row, column, costs = pairs
+    if len(widths) == 1:
+        yield tables.sparse(row, column, costs, (height, widths[0]))
+        return
+    above = np.repeat(np.arange(len(widths), dtype=np.int32) * height, widths)
+    within = np.concatenate([np.arange(width, dtype=np.int32) for width in widths])
+    shape = len(widths) * height, max(widths)
+    stack = tables.sparse(above[column] + row, within[column], costs, shape)
+    for number, width in enumerate(widths):
+        starts = stack.indptr[number * height : (number + 1) * height + 1]
+        span = slice(starts[0], starts[-1])
+        yield csr_array(
+            (stack.data[span], stack.indices[span], starts - starts[0]), (height, width)
+        )
+
+
+def _tightest_ball(space: Space, limits: PairLimits) -> _Ball | None:
+    """Where a tree finds the allowed pairs with the fewest others. None if all must be measured."""
+    ball = None
+    if limits.max_distance is not None and space.norm is not None:
+        radius = (limits.max_distance / space.factor) ** (1 / space.norm.power)
+        ball = _Ball(space.points, radius * _FURTHER, space.norm.p)
+    if not limits.calipers:
+        return ball
+    sides = [caliper.scaled() for caliper in limits.calipers]
+    if ball is None:
+        return _Ball(np.column_stack(sides), _FURTHER, math.inf)
+    # The box round the ball meets both limits at once, but in many dimensions it is mostly corners.
+    unit = ball.radius + 4 * np.spacing(np.abs(ball.points).max(initial=0))
+    box = _Ball(np.column_stack([*sides, ball.points / unit]), _FURTHER, math.inf)
+    return min(box, ball, key=_proposals)
+
+
+def _proposals(ball: _Ball) -> int:
+    probes = ball.points[:: 1 + len(ball.points) // _PROBES]
+    return int(ball.partners(KDTree(ball.points, balanced_tree=False), probes).sum())
+
+
 def _by_stratum(
-    space: Space, rows: Ints, columns: Ints, strata: Ints, limit: float | None
+    space: Space, rows: Ints, columns: Ints, limits: PairLimits, ball: _Ball | None
 ) -> Iterator[_Pairs]:
     """Yield, in blocks, the positions and the distances of the allowed pairs."""
-    by_column = _members(strata[columns])
-    for stratum, some in _members(strata[rows]).items():
+    by_column = _members(columns, limits.strata)
+    for stratum, some in _members(rows, limits.strata).items():
         if (others := by_column.get(stratum)) is None:
             continue
-        if limit is None or space.norm is None:
-            blocks = _by_scan(space, rows[some], columns[others], limit)
+        if ball is None:
+            blocks = _by_scan(space, rows[some], columns[others], limits.max_distance)
         else:
-            blocks = _by_tree(space, space.norm, rows[some], columns[others], limit)
+            blocks = _by_tree(space, rows[some], columns[others], limits, ball)
         for row, column, costs in blocks:
             yield some[row], others[column], costs
 
 
-def _members(strata: Ints) -> dict[int, Ints]:
-    order = np.argsort(strata, kind="stable").astype(np.int32)
-    values, starts = np.unique(strata[order], return_index=True)
+def _members(points: Ints, strata: Ints | None) -> dict[int, Ints]:
+    """For each stratum, its positions among some points."""
+    codes = np.zeros(len(points), int) if strata is None else strata[points]
+    order = np.argsort(codes, kind="stable").astype(np.int32)
+    values, starts = np.unique(codes[order], return_index=True)
     return dict(zip(values.tolist(), np.split(order, starts[1:]), strict=False))
 
 
@@ -82,24 +141,25 @@ def _by_scan(space: Space, rows: Ints, columns: Ints, limit: float | None) -> It
         yield row + start, column, distances[row, column]
 
 
-def _by_tree(space: Space, norm: Norm, rows: Ints, columns: Ints, limit: float) -> Iterator[_Pairs]:
+def _by_tree(
+    space: Space, rows: Ints, columns: Ints, limits: PairLimits, ball: _Ball
+) -> Iterator[_Pairs]:
     """The tree only proposes pairs. They are measured as they would be without it."""
-    points, tree = space.points[rows], KDTree(space.points[columns])
-    radius, p = (limit / space.factor) ** (1 / norm.power) * _FURTHER, norm.p
-    for block in _blocks(points, tree, radius, p):
-        near = KDTree(points[block]).sparse_distance_matrix(tree, radius, p, output_type="ndarray")
+    points, tree = ball.points[rows], KDTree(ball.points[columns])
+    for block in _blocks(points, tree, ball):
+        near = KDTree(points[block]).sparse_distance_matrix(
+            tree, ball.radius, ball.p, output_type="ndarray"
+        )
         row, column = block[near["i"]], near["j"]
-        costs = space.paired(rows[row], columns[column])
-        within = costs <= limit
-        yield row[within], column[within], costs[within]
+        kept, costs = limits.allowed(space, rows[row], columns[column])
+        yield row[kept], column[kept], costs
 
 
-def _blocks(points: Floats, tree: KDTree, radius: float, p: float) -> list[Ints]:
+def _blocks(points: Floats, tree: KDTree, ball: _Ball) -> list[Ints]:
     """Split points into compact blocks, each with about `_BLOCK` partners in the tree."""
     if len(points) * tree.n <= _BLOCK:
         return [np.arange(len(points))]
     order = KDTree(points, balanced_tree=False).indices
-    probes = points[order[::_ROWS_PER_PROBE]]
-    partners = tree.query_ball_point(probes, radius, p, return_length=True)
+    partners = ball.partners(tree, points[order[::_ROWS_PER_PROBE]])
     block_of = np.cumsum(np.repeat(partners, _ROWS_PER_PROBE)[: len(order)]) // _BLOCK
     return np.split(order, np.flatnonzero(np.diff(block_of)) + 1)

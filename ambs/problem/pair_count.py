@@ -9,8 +9,9 @@ from ambs.arrays import Ints
 from ambs.errors import InputError
 from ambs.problem.costs import size_limit
 from ambs.problem.metrics import Space
+from ambs.problem.pair_limits import PairLimits
 
-FEWER_PAIRS = "set or lower max_distance, or name more columns in exact"
+FEWER_PAIRS = "set or lower max_distance or a caliper, or name more columns in exact"
 
 _FIRST_SAMPLE = 2**10
 _LARGEST_SAMPLE = 2**20
@@ -48,21 +49,19 @@ class _Candidates:
         return self._points[at], self._points[self._ends[at] - (self._totals[at] - numbers)]
 
 
-def check_pairs(
-    space: Space, sets: Sequence[Ints], strata: Ints | None, max_distance: float | None
-) -> None:
-    """Refuse more pairs than the size limit. Within `max_distance`, a sample counts them."""
-    candidates = _Candidates(sets, strata)
+def check_pairs(space: Space, sets: Sequence[Ints], limits: PairLimits) -> None:
+    """Refuse more pairs than the size limit. A sample counts those that are close enough."""
+    candidates = _Candidates(sets, limits.strata)
     if candidates.count <= size_limit():
         return
-    if max_distance is None:
+    if limits.allow_strata_whole:
         raise too_many(f"{candidates.count:,}")
     share_that_fits = max(size_limit(), 0) / candidates.count
     largest = _LARGEST_SAMPLE if space.is_compiled else _LARGEST_SAMPLE_OF_FUNCTION
     random, drawn, near = np.random.default_rng(0), 0, 0
     while drawn < min(largest, candidates.count):
         numbers = np.sort(random.integers(candidates.count, size=max(drawn, _FIRST_SAMPLE)))
-        near += int((space.paired(*candidates.pairs(numbers)) <= max_distance).sum())
+        near += len(limits.allowed(space, *candidates.pairs(numbers))[0])
         drawn += len(numbers)
         if bdtr(near, drawn, share_that_fits) < _FALSE_PASS:
             return

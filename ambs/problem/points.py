@@ -2,7 +2,7 @@
 
 import math
 import traceback
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from ambs.problem.costs import most_sets_with_tables, size_limit
 from ambs.problem.matrices import Matrix
 from ambs.problem.metrics import Metric, Space
 from ambs.problem.pair_count import FEWER_PAIRS
+from ambs.problem.pair_limits import Caliper, PairLimits, checked_max_distance
 from ambs.problem.roster import Roster
-from ambs.problem.sources import Pairs, Points
+from ambs.problem.sources import Pairs, Points, tables
 from ambs.problem.sources.tables import Table
 
 _LEAST_SETS_OF_POINTS = 8
@@ -33,17 +34,30 @@ _LARGEST_DIAMETER = 1e100
 
 
 def of_roster(
-    roster: Roster, max_distance: float | None, metric: Metric, size: int | None, count: int | None
+    roster: Roster,
+    metric: Metric,
+    max_distance: float | None,
+    widths: Mapping[Hashable, float],
+    threshold: float | None,
+    size: int | None,
+    count: int | None,
 ) -> Contents:
-    """Keep the points, or measure their pairs."""
-    if max_distance is not None:
-        check_number("max_distance", max_distance, least=0)
-        max_distance = float(max_distance) if math.isfinite(max_distance) else None
-    points, strata, sets, named = roster.points, roster.strata, roster.sets, roster.labels
+    """Keep the points, or measure their pairs. `widths` are those of the calipers."""
+    calipers = tuple(
+        Caliper(name, roster.limited[name], width)
+        for name, width in widths.items()
+        if width < math.inf
+    )
+    limits = PairLimits(roster.strata, checked_max_distance(max_distance), calipers)
+    if threshold is not None:
+        check_number("threshold", threshold, least=0)
+        if math.isinf(threshold := float(threshold)):
+            raise InputError('threshold must be finite; to match all that can be, set match="most"')
+    points, sets, named = roster.points, roster.sets, roster.labels
     members = list(sets.values())
     space = Space(points, metric)
     by_set = tuple(points[rows] for rows in members)
-    if strata is None and max_distance is None and _needs_no_tables(space, members):
+    if limits.allow_all and threshold is None and _needs_no_tables(space, members):
         source = Points(space.only(np.concatenate(members)), list(map(len, members)))
         _check_costing(source)
         return Contents(source, named, axis_names(list(sets)), points=by_set)
@@ -55,14 +69,17 @@ def of_roster(
             "sqeuclidean, cityblock or cosine"
         )
     try:
-        pairs = distances.measure(space, members, strata, max_distance)
+        pairs = distances.measure(space, members, limits)
+        for costs in tables.all_values(pairs.values()) if threshold else ():
+            costs -= threshold
         if len(sets) == 1:
             made = _teams(pairs[0, 0], size, count)
-            return made._replace(labels=named * len(made.axes), points=by_set)
+            return made._replace(labels=named * len(made.axes), points=by_set, threshold=threshold)
     except MemoryError as error:
         traceback.clear_frames(error.__traceback__)  # They hold the unfinished tables.
         raise InputError(f"the points have more pairs than fit in memory; {FEWER_PAIRS}") from None
-    return Contents(Pairs(pairs, len(sets)), named, axis_names(list(sets)), points=by_set)
+    axes = axis_names(list(sets))
+    return Contents(Pairs(pairs, len(sets)), named, axes, points=by_set, threshold=threshold)
 
 
 def _needs_no_tables(space: Space, sets: Sequence[Ints]) -> bool:
