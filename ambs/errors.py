@@ -12,10 +12,20 @@ class InputError(ValueError):
     Examples
     --------
     >>> import ambs
-    >>> ambs.solve([[1, 2], [3, 4]], match="mots")
-    Traceback (most recent call last):
-    ambs.errors.InputError: unknown match 'mots'; did you mean most?
+    >>> try:
+    ...     ambs.solve([[1, 2], [3, 4]], match="mots")
+    ... except ambs.InputError as error:
+    ...     print(error)
+    unknown match 'mots'; did you mean most?
     """
+
+
+class UnknownNameError(InputError):
+    """A `name` is none of the `choices`."""
+
+    def __init__(self, *args: object, name: object = None, choices: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.name, self.choices = name, tuple(choices)
 
 
 class InfeasibleError(ValueError):
@@ -82,17 +92,22 @@ class StalledWarning(UserWarning):
     """
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+def unknown(kind: str, name: object, known: Iterable[str]) -> UnknownNameError:
     """Build the error for a mistyped name, with the nearest known names."""
-    spelling = {choice.lower(): choice for choice in known}
+    choices = tuple(known)
+    message = f"unknown {kind} {name!r}; {_hint(name, choices)}"
+    return UnknownNameError(message, name=name, choices=choices)
+
+
+def _hint(name: object, choices: Iterable[str]) -> str:
+    spelling = {choice.lower(): choice for choice in choices}
     nearest = [spelling[match] for match in get_close_matches(str(name).lower(), spelling)]
     if nearest:
-        return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
+        return f"did you mean {' or '.join(nearest)}?"
     names = list(spelling.values())
     if len(names) > _MOST_CHOICES:
         names = [*names[:: len(names) // 6], "and others"]
-    choices = ", ".join(names) or "(none)"
-    return InputError(f"unknown {kind} {name!r}; the choices are {choices}")
+    return f"the choices are {', '.join(names) or '(none)'}"
 
 
 def infeasible(
