@@ -101,7 +101,10 @@ class Task:
     @property
     def has_single_set(self) -> bool:
         """Whether some set has no capacity above 1."""
-        return bool(np.maximum.reduceat(self.capacity, np.unique(self.first)).min() <= 1)
+        return bool(
+            np.maximum.reduceat(self.capacity, self.first[:1] if self.one_set else self.first).min()
+            <= 1
+        )
 
     @property
     def most_matches(self) -> int:

@@ -28,7 +28,7 @@ class Watch:
         if not self._budget.may_stall or work == math.inf:
             return
         self._work += work
-        if record.best is None or self._has_gained():
+        if record.best is None or record.proved or self._has_gained():
             self._gained_at = self._hoped_at = self._work
         elif self._has_hope():
             self._hoped_at = self._work

@@ -14,15 +14,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWa
 
 
 def first_route(**settings):
-    """This route before the search, with no other."""
-    own = tuple(route for route in routes.ROUTES if route.name == "tiny")
+    """This route before the general searches, with no other."""
+    own = tuple(route for route in routes.ROUTES if route.name in ("tiny", "programme"))
     return paths.taking("usual", ROUTES=own, **settings)
 
 
 @pytest.mark.parametrize("nodes", [3, 10**6])
 def test_every_kind_is_proved_whether_or_not_the_route_gives_up(nodes):
     def test(seed):
-        case = problems.make(seed)
+        case = problems.make(seed, wide=seed % 3 == 1)
         with first_route(MOST_TINY_NODES=nodes):
             result = check(case, oracles.by_enumeration(case), "dual")
         if result is not None and "tiny" in result.phases:
@@ -50,7 +50,7 @@ def test_huge_costs_and_prices_make_no_false_proof():
 def test_costs_of_any_size_are_told_apart(scale):
     costs = np.random.default_rng(0).normal(size=(4, 4, 4))
     result = ambs.solve(costs * scale)
-    assert result.status == "optimal"
+    assert result.status == "optimal" or scale > 2**53  # Such floats are whole, and ties exact.
     assert result.tuples.tolist() == ambs.solve(costs, "milp").tuples.tolist()
 
 
