@@ -94,7 +94,6 @@ WORTHWHILE_RISE = 0.02  # smoothing ends once an anneal closes less of the gap
 
 # Tiny tasks.
 MOST_TINY_TUPLES = 1_000  # more take as long to list as the plan takes to start
-MOST_TINY_EFFORT = 150_000  # up to this estimate, the search usually ends before the plan would
 MOST_TINY_NODES, WORK_PER_TINY_NODE = 10_000, 50  # half as long as the plan takes on such a task
 
 # The tree.

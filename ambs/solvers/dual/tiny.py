@@ -21,10 +21,7 @@ _REMEMBERED_ROOMS = 1021
 
 
 def is_tiny(task: Task) -> bool:
-    """Whether the search is likely to be quicker than the plan.
-
-    Reduced costs keep it to about the square root of the rooms that can be left.
-    """
+    """Whether the tuples are few, and the places of all items fit one number."""
     source = task.source
     if len(task.capacity) > _ROOM_BITS or task.teams is not None:
         return False
@@ -34,11 +31,8 @@ def is_tiny(task: Task) -> bool:
         tuples = math.prod(size + source.has_missing for size in task.shape)
     else:
         return False
-    capacity = task.capacity.tolist()
-    if tuples > settings.MOST_TINY_TUPLES or _field_width(capacity) * len(capacity) > _ROOM_BITS:
-        return False
-    rooms = math.prod([places + 1 for places in capacity])
-    return tuples * min(math.sqrt(rooms), 2**tuples) <= settings.MOST_TINY_EFFORT
+    bits = _field_width(task) * len(task.capacity)
+    return tuples <= settings.MOST_TINY_TUPLES and bits <= _ROOM_BITS
 
 
 def solve_tiny(attempt: Attempt) -> Strategy:
@@ -50,7 +44,7 @@ def solve_tiny(attempt: Attempt) -> Strategy:
     if source.has_missing:
         members[tuples == MISSING] = MISSING
     items, lines = _items(task), np.zeros((len(tuples), kernels.TUPLE_FIELDS), np.int64)
-    width, costs = _field_width(task.capacity.tolist()), np.array(costs)
+    width, costs = _field_width(task), np.array(costs)
     unit = kernels.reduce_costs(members, costs, task.price, items, lines, width, task.leftover)
     if not task.one_set:
         kernels.raise_duals(members, items, lines)
@@ -82,6 +76,6 @@ def _items(task: Task) -> Ints:
     return items
 
 
-def _field_width(capacity: list[int]) -> int:
+def _field_width(task: Task) -> int:
     """The bits for an item's places, with one to spare."""
-    return max(capacity).bit_length() + 1
+    return max(task.capacity.tolist()).bit_length() + 1

@@ -89,9 +89,8 @@ _UNLISTED, _NO_ROUTES = {"MOST_LISTED": 0}, {"ROUTES": ()}
 _ONLY_SWAPS = {"CORES_PER_FIT": 1e9}
 THRESHOLDS = [
     Threshold("MOST_ENUMERATED", (20, 750), array(3, 3, 3), given={"ROUTES": ()}),
-    Threshold("MOST_TINY_EFFORT", (110_000, 111_000), array(6, 6, 6)),
-    Threshold("MOST_TINY_TUPLES", (999, 1000), array(10, 10, 10), given={"MOST_TINY_EFFORT": 1e12}),
-    Threshold("MOST_OUTRIGHT", (999, 1000), array(10, 10, 10)),
+    Threshold("MOST_TINY_TUPLES", (999, 1000), array(10, 10, 10)),
+    Threshold("MOST_OUTRIGHT", (999, 1000), array(10, 10, 10), given=_NO_ROUTES),
     Threshold("LEAST_WORTH_THINNING", (1023, 1024), array(32, 32), given=_NO_ROUTES),
     Threshold("THIN_ARRAY", (0.09, 0.11), array(24, 24, 24, allowed=0.1)),
     Threshold("THIN_TABLE", (0.4, 0.6), clouds(60, caliper=0.51), given=_UNLISTED),
