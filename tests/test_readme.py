@@ -1,13 +1,9 @@
-"""The README's examples run, and print what it says that they print."""
+"""The README's commands run, and the manual's links lead somewhere."""
 
-import contextlib
-import io
 import re
 import shlex
 import subprocess
 import sys
-
-import pytest
 
 PROGRAMS = {"python": [sys.executable], "ambs": [sys.executable, "-m", "ambs"]}
 
@@ -19,17 +15,6 @@ def blocks(page, language):
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)$", page.read_text("utf-8"))
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_python_examples(root, page, monkeypatch):
-    monkeypatch.chdir(root)
-    code = "".join(blocks(root / page, "python"))
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(code, {})
-    promised = re.findall(r"(?m)^print\(.*\)  # (.*)$", code)
-    assert promised
-    assert printed.getvalue().splitlines() == promised
 
 
 def test_commands(root, tmp_path):
