@@ -48,7 +48,8 @@ class Standings:
         """Check a solution, and cost it from the input."""
         solution = self._rule.appraise(self._objective.checked(tuples))
         out = self._pricing.out(solution.tuples) if self._pricing else 0
-        return Standing(self._unpriced.reduced(solution.total) + self._price * out, out, solution)
+        total = self._unpriced.reduced(solution.total)
+        return Standing(total + self._price * out if out else total, out, solution)
 
     def is_proved(self, standing: Standing, floor: Fraction | float) -> bool:
         """Whether the solutions whose totals in the task reach `floor` are at best its ties."""
@@ -83,6 +84,7 @@ class Ranks:
     def __init__(self, standings: Standings, k: int, floor: Fraction | float) -> None:
         self._standings, self._k, self.floor = standings, k, floor
         self.best: list[Standing] = []
+        self._unproved: tuple[Standing, Fraction | float] | None = None
 
     def is_proved(self, rank: int) -> bool:
         """Whether the solution of this rank, from 0, is known to have it."""
@@ -91,8 +93,15 @@ class Ranks:
     @property
     def is_complete(self) -> bool:
         """Whether all `k` ranks are proved, or there are no more solutions."""
-        return self.floor == math.inf or (len(self.best) == self._k and self.is_proved(-1))
+        if len(self.best) < self._k:
+            return self.floor == math.inf
+        if self._unproved != (question := (self.best[-1], self.floor)):  # It is asked very often.
+            if self.is_proved(-1):
+                return True
+            self._unproved = question
+        return False
 
     def _enter(self, standing: Standing) -> None:
-        bisect.insort(self.best, standing, key=Standing.order)
-        del self.best[self._k :]
+        if len(self.best) < self._k or standing.total <= self.best[-1].total:
+            bisect.insort(self.best, standing, key=Standing.order)
+            del self.best[self._k :]

@@ -142,10 +142,11 @@ class Task:
 
     def reduced(self, total: Fraction) -> Fraction:
         """The most that a solution comes to here, if it comes to at most `total` in the input."""
-        total -= self.offset
+        if self.offset:
+            total -= self.offset
         for big_m in self.big_ms:
             total = big_m.reduced(total)
-        return total * self.units
+        return total if self.units == 1 else total * self.units
 
     def listed(self) -> tuple[Ints, Floats]:
         """The allowed tuples in lexicographic order (int32), and their costs."""

@@ -121,6 +121,9 @@ class Run:
 
     def _reopen(self) -> bool:
         """Search the settled pieces whose routes lack digits for a proof. False if none does."""
+        gaps = [attempt.gap for _, attempt in self._settled if not attempt.is_final]
+        if sum(gaps) <= settings.TOLERANCE_SHARE * self._record.tolerance:
+            return False
         settled, self._settled = self._settled, []
         for piece, attempt in settled:
             share = settings.TOLERANCE_SHARE * len(piece.task.capacity) / len(self._task.capacity)
