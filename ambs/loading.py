@@ -1,7 +1,7 @@
 """`load`."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import BinaryIO
 
 from ambs import instances
@@ -21,6 +21,7 @@ def load(
     cost_column: str | int | None = None,
     label_columns: Sequence[str | int] | None = None,
     size: int | None = None,
+    teams: int | None = None,
     directions: str | None = None,
     one_set: bool = False,
     dummy: Hashable | None = None,
@@ -30,6 +31,9 @@ def load(
     exact: str | int | Sequence[str | int] | None = None,
     max_distance: float | None = None,
     metric: str | None = None,
+    caliper: Mapping[str | int, float] | None = None,
+    threshold: float | None = None,
+    drop_incomplete: bool = False,
 ) -> Instance:
     """Load a benchmark instance, a generated instance, a file or a folder of pair tables.
 
@@ -57,8 +61,9 @@ def load(
         The name of a workbook's sheet, or of an array in a .npz or .mat file.
     cost_column, label_columns
         One column, and one for each set: by name or by number, counted from 1.
-    size
-        Make teams of this size from one square table, or from one list of pairs.
+    size, teams
+        Make teams of this size, or put everybody in one of this many teams. The file is one
+        square table, one list of pairs or a table of points.
     directions
         ``sum`` or ``mean``, if the two directions of a pair in that table may differ. See
         `Problem.from_pairwise`.
@@ -66,7 +71,7 @@ def load(
         All the columns of a list name items of the same set.
     dummy
         The label in a list, or the index in a cube or an array, that means "no member".
-    group, on, label, exact, max_distance, metric
+    group, on, label, exact, max_distance, metric, caliper, threshold, drop_incomplete
         Read a table with one row for each item, as `Problem.from_points` does.
 
     Raises

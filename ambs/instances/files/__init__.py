@@ -6,7 +6,7 @@ is a cube, a list, a pair table or a table of points, as its content and the opt
 
 import dataclasses
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -28,7 +28,7 @@ from ambs.instances.files.delimited import Delimited
 from ambs.instances.files.doubts import warn
 from ambs.instances.files.naming import naming
 from ambs.instances.files.numbers import is_number
-from ambs.instances.files.options import CUBE_FORMATS, OF_COLUMNS, OF_POINTS, Options
+from ambs.instances.files.options import CUBE_FORMATS, OF_COLUMNS, OF_POINTS, OF_TEAMS, Options
 from ambs.instances.files.page import Page
 from ambs.instances.files.parts import Part
 from ambs.instances.files.sheets import Sheet
@@ -61,16 +61,31 @@ def names_a_file(given: object) -> bool:
 
 
 def read_item_values(
-    path: str | os.PathLike[str], problem: Problem
-) -> dict[str, dict[Hashable, Any]]:
-    """Read a ``set,item,value`` file as the `capacity` or the `unmatched_cost` of a problem."""
-    file = expanded(os.fsdecode(path))
+    given: Any, problem: Problem, name: str = "capacity", may_close: Any = None
+) -> Any:
+    """The argument `name` of `solve` as a dict by set, if it is given as a file.
+
+    ``FILE:COLUMN`` names the column of values. Anything but a path is handed back as it is.
+    """
+    if not names_a_file(given):
+        return given
+    file, column = path_and_column(given)
     with naming(file):
-        found = parts.with_tables(parts.of_file(file, Options()), item_values.WIDTH - 1).values()
+        found = parts.with_tables(parts.of_file(file, Options()), item_values.WIDTH).values()
         table, *others = [*filter(parts.holds_item_values, found)] or found
         if others or not isinstance(table, str | Sheet):
-            raise InputError("expected one table, with the columns set, item and value")
-        return item_values.read(parts.page(table, item_values.WIDTH, Options()), problem)
+            raise InputError("expected one table, with a column of items and one of values")
+        page = parts.page(table, item_values.WIDTH, Options())
+        return item_values.read(page, problem, name, column, may_close)
+
+
+def path_and_column(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """Split ``FILE:COLUMN`` after the longest start that names a file."""
+    text = os.fsdecode(given)
+    for end in (at for at in range(len(text), 0, -1) if text[at : at + 1] in ("", ":")):
+        if os.path.lexists(file := expanded(text[:end])):
+            return file, text[end + 1 :] or None
+    return expanded(text), None
 
 
 def _read_folder(path: Path, options: Options) -> Read:
@@ -101,7 +116,7 @@ def _read_file(found: Mapping[str, Part], stem: str, options: Options) -> Read:
     width = matrices.WIDTH if _is_of_pairs(options) else lists.slots_of(options) + 1
     wide = parts.with_tables(tables, 2 if options.given(*OF_POINTS) else width)
     rivals = [name for name in wide if name not in paired and parts.has_numbers(tables[name])]
-    if len(paired) > 1 and not rivals and not options.given("size", *OF_POINTS):
+    if len(paired) > 1 and not rivals and not options.given(*OF_TEAMS, *OF_POINTS):
         # A sheet that is named for two sets is a spoilt table, not a page of notes.
         kept = {name: each for name, each in tables.items() if name in paired or "-" in name}
         for name in (name for name in tables if name not in kept):
@@ -155,7 +170,7 @@ def _read_pairs(found: Mapping[str, Part], options: Options) -> Read:
 
 
 def _is_of_pairs(options: Options) -> bool:
-    says_pairs = options.size is not None or options.file_format == "pairs"
+    says_pairs = options.makes_teams or options.file_format == "pairs"
     return says_pairs and not options.given(*OF_POINTS)
 
 

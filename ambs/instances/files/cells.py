@@ -13,6 +13,12 @@ class Numeral(str):
     """A numeric cell of a workbook. No decimal mark of the text cells applies to it."""
 
 
+class Shown(str):
+    """A workbook's date, time or truth value as text. `value` is what the workbook holds."""
+
+    value: object
+
+
 class Fault(str):
     """A cell of a workbook that has no value. Its text says why."""
 

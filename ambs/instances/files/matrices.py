@@ -98,7 +98,7 @@ def read(name: str, page: Page, options: Options) -> PairTable:
         names = _labels(first, rest)
         body, width = [Row(row.line, row.cells[1:]) for row in rest], len(names[1])
         suspicion = bool(first.cells[0]) and all(map(numbers.is_number, names[0]))
-    cells = _cells(body, width) if options.size is None else _mirrored(body, width, names)
+    cells = _mirrored(body, width, names) if options.makes_teams else _cells(body, width)
     costs: Array = numbers.parse(cells, lambda at: body[at // width].line, page.marks)
     costs = costs.reshape(len(body), width)
     kept = totals.margins(name, costs, names)

@@ -1,6 +1,6 @@
 """The options that say what a file holds, or settle what its content leaves open."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
@@ -17,7 +17,9 @@ Key: TypeAlias = str | int
 OF_TEXT = ("encoding", "separator")
 OF_CELLS = ("decimal", "header", *OF_TEXT, "sheet")
 OF_COLUMNS = ("cost_column", "label_columns")
-OF_POINTS = ("group", "on", "label", "exact", "max_distance", "metric")
+OF_DISTANCES = ("max_distance", "metric", "caliper", "threshold")
+OF_POINTS = ("group", "on", "label", "exact", "drop_incomplete", *OF_DISTANCES)
+OF_TEAMS = ("size", "teams")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Options:
     cost_column: Key | None = None
     label_columns: Sequence[Key] | None = None
     size: int | None = None
+    teams: int | None = None
     directions: str | None = None
     one_set: bool = False
     dummy: Hashable | None = None
@@ -42,6 +45,9 @@ class Options:
     exact: Key | Sequence[Key] | None = None
     max_distance: float | None = None
     metric: str | None = None
+    caliper: Mapping[Key, float] | None = None
+    threshold: float | None = None
+    drop_incomplete: bool = False
 
     def __post_init__(self) -> None:
         if self.file_format not in (None, *FORMATS):
@@ -59,11 +65,23 @@ class Options:
             check_integer("header (its line, or 0 for none)", self.header, least=0)
         if self.size is not None:
             check_integer("size", self.size, least=2)
-        check_directions(self.directions, self.size)
+        if self.teams is not None:
+            check_integer("teams", self.teams, least=1)
+        check_directions(self.directions, self.size or self.teams)
+        if self.caliper is not None and not isinstance(self.caliper, Mapping):
+            raise InputError(
+                f"caliper must be a dict by column, such as {{'age': 2}}, not {self.caliper!r}"
+            )
+        check_flag("drop_incomplete", self.drop_incomplete)
         check_flag("one_set", self.one_set)
         chosen = self.label_columns
         if chosen is not None and (not isinstance(chosen, list | tuple) or len(chosen) < 2):
             raise InputError(f"label_columns must be a list of two or more columns, not {chosen!r}")
+
+    @property
+    def makes_teams(self) -> bool:
+        """Whether there is one set, from which teams are drawn."""
+        return bool(self.given(*OF_TEAMS))
 
     def given(self, *names: str) -> list[str]:
         """Those of some options that are set."""

@@ -11,7 +11,7 @@ from ambs.instances.files import matrices, sets
 from ambs.instances.files.doubts import warn
 from ambs.instances.files.matrices import PairTable
 from ambs.instances.files.naming import naming
-from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, Options
+from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, OF_TEAMS, Options
 from ambs.instances.files.page import Page
 from ambs.problem import pairwise, teams
 from ambs.problem.contents import Contents, axis_names, plain_axes
@@ -23,21 +23,23 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".npy")
 
 def read(parts: Mapping[str, Page | Array], options: Options) -> tuple[Contents, Reading]:
     """Read the tables of any number of sets, or with `size` the one table of one set."""
-    lone = ["size", "directions", "one_set"] if len(parts) == 1 and options.size else []
+    lone = [*OF_TEAMS, "directions", "one_set"] if len(parts) == 1 and options.makes_teams else []
     options.allow_only("pair tables", "file_format", *lone, *OF_CELLS, *OF_COLUMNS)
     if options.file_format not in (None, "pairs"):
         options.refuse("pair tables", "file_format")
     pages = [part for part in parts.values() if isinstance(part, Page)]
     # Bare tables of three columns and more rows cannot all fit together, nor be square.
     are_long = len(pages) == len(parts) and all(map(matrices.may_be_long, pages))
-    are_long = are_long and (len(parts) > 2 or options.size is not None)
+    are_long = are_long and (len(parts) > 2 or options.makes_teams)
     tables = []
     for name, part in parts.items():
         with naming(name) if len(parts) > 1 else nullcontext():
             tables.append(_table(name, part, options, are_long))
     with _suspecting(tables):
-        if options.size is not None:
-            contents = teams.of_matrix(tables[0].matrix, options.size, options.directions)
+        if options.makes_teams:
+            contents = teams.of_matrix(
+                tables[0].matrix, options.size, options.directions, options.teams
+            )
             return contents, tables[0].reading
         contents = _joined(tables)
     if len(tables) == 1:
@@ -50,7 +52,7 @@ def read(parts: Mapping[str, Page | Array], options: Options) -> tuple[Contents,
 
 def _table(name: str, part: Page | Array, options: Options, is_long: bool) -> PairTable:
     if not isinstance(part, Page):
-        checked = matrix("the array", part, one_set=options.size is not None)
+        checked = matrix("the array", part, one_set=options.makes_teams)
         return PairTable(checked._replace(name=name), Reading("pair table, array", rows=len(part)))
     is_long = is_long or matrices.is_long(part, options)
     return (matrices.read_long if is_long else matrices.read)(name, part, options)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ambs.errors import InputError
 from ambs.instances.files import numbers
-from ambs.instances.files.cells import Fault, Numeral, Row, trimmed
+from ambs.instances.files.cells import Fault, Numeral, Row, Shown, trimmed
 from ambs.instances.files.page import Page, check_spread
 
 _Cells = dict[int, dict[int, str]]
@@ -159,10 +159,13 @@ def _shown(cell: Any) -> str:
         return ""
     if cell.data_type == "e":
         return Fault(f"the cell {cell.coordinate} holds the error {value}")
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return value.date().isoformat()
+    if isinstance(value, str):
+        return trimmed([_unescaped(value)])[0]
     if cell.data_type != "n":
-        return trimmed([_unescaped(str(value))])[0]
+        is_day = isinstance(value, datetime.datetime) and value.time() == datetime.time()
+        shown = Shown(value.date() if is_day else value)
+        shown.value = value.date() if is_day else value
+        return shown
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format):
         return Numeral(str(value).zfill(len(cell.number_format)))
     return Numeral(value)

@@ -193,3 +193,11 @@ SHAPES = {
 def test_the_published_shapes_load(published, name):
     slots = {"five_groups": 5, "four_views": 4}.get(name, 3)
     assert len(ambs.load(published / "shapes" / name, **SHAPES[name]).shape) == slots
+
+
+def test_values_come_from_the_column_that_is_named(saved):
+    problem = ambs.Problem.from_tuples({"who": ["a", "b"], "team": ["s", "t"], "cost": [1, 2]})
+    path = saved("team,least,most,rooms\ns,1,2,7\nt,0,3,8\n")
+    assert read_item_values(path, problem, "capacity") == {"team": {"s": 2, "t": 3}}
+    assert read_item_values(path, problem, "min_use") == {"team": {"s": 1, "t": 0}}
+    assert read_item_values(f"{path}:rooms", problem) == {"team": {"s": 7, "t": 8}}
