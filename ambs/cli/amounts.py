@@ -1,4 +1,4 @@
-"""Capacities and unmatched costs as the command takes them: typed, in a file, or both."""
+"""Numbers by name as the command takes them: by set or item, typed or in a file; and by column."""
 
 import os
 import re
@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ambs.errors import InputError
-from ambs.instances.files import expanded, read_item_values
+from ambs.instances.files import expanded, path_and_column, read_item_values
 from ambs.problem import Problem
 
-KEYS = ("capacity", "unmatched_cost")
+KEYS = ("capacity", "min_use", "unmatched_cost")
 
 _TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[{},:=]|[^{},:=]*[^{},:=\s])""")
 
@@ -23,19 +23,22 @@ def is_path(part: object) -> bool:
     if not isinstance(part, str):
         return False
     is_typed = re.fullmatch(r"(?s)\{.*|.*[:=][^/\\]*|[-+.\d]+", part)
-    return os.path.lexists(expanded(part)) or not is_typed
+    has_column = re.fullmatch(r".*\.[A-Za-z]{3,4}:[^=]*", part)
+    return os.path.lexists(expanded(part)) or bool(has_column) or not is_typed
 
 
 def files_in(settings: dict[str, Any]) -> list[Path]:
     """The files that a run reads amounts from."""
-    return [expanded(part) for key in KEYS for part in _parts(settings[key]) if is_path(part)]
+    parts = [part for key in KEYS for part in _parts(settings[key])]
+    return [path_and_column(part)[0] for part in parts if is_path(part)]
 
 
-def resolved(key: str, setting: Any, problem: Problem) -> Any:
+def resolved(key: str, setting: Any, problem: Problem, may_close: Any = None) -> Any:
     """The argument for `solve`. A number for a set applies to its items that are not named."""
     if not isinstance(setting, str | list):
         return setting
-    entries = dict(entry for part in _parts(setting) for entry in _entries(key, part, problem))
+    parts = _parts(setting)
+    entries = dict(entry for part in parts for entry in _entries(key, part, problem, may_close))
     if problem.one_set:
         entries = {_in_the_one_set(names, problem): value for names, value in entries.items()}
     by_set: dict[Any, Any] = {}
@@ -53,6 +56,25 @@ def resolved(key: str, setting: Any, problem: Problem) -> Any:
     return by_set | by_item
 
 
+def by_column(key: str, setting: Any) -> Any:
+    """The argument for `load`, from ``age=2,weight=5``. A name may hold ``:``."""
+    if setting is None:
+        return None
+    numbers = {}
+    for part in _parts(setting):
+        try:
+            for names, value in _typed(part) if isinstance(part, str) else _flattened(part):
+                if not names:
+                    raise ValueError("no column is named")
+                numbers[":".join(map(str, names))] = value
+        except (ValueError, IndexError):
+            raise InputError(
+                f"cannot read {part!r} as {key}; write each column with its number, as in "
+                f"--{key} age=2,weight=5"
+            ) from None
+    return numbers
+
+
 def _parts(setting: Any) -> list[Any]:
     return setting if isinstance(setting, list) else [setting]
 
@@ -61,9 +83,9 @@ def _in_the_one_set(names: tuple[Any, ...], problem: Problem) -> tuple[Any, ...]
     return names if names[:1] == problem.sets else (*problem.sets, *names)
 
 
-def _entries(key: str, part: Any, problem: Problem) -> Iterator[Entry]:
+def _entries(key: str, part: Any, problem: Problem, may_close: Any) -> Iterator[Entry]:
     if is_path(part):
-        yield from _flattened(read_item_values(expanded(part), problem))
+        yield from _flattened(read_item_values(part, problem, key, may_close))
     elif isinstance(part, str):
         try:
             yield from _typed(part)
@@ -107,5 +129,5 @@ def _unreadable(key: str, text: str, problem: Problem) -> InputError:
     name = problem.sets[-1]
     return InputError(
         f"cannot read {text!r} as {key}; write {name}=2 for a set, {name}:ITEM=2 for an item, "
-        "or the name of a set,item,value file"
+        "or the name of a file of items and their values"
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ambs._version import __version__
+from ambs.cli.table import Table, free_name, of_frame
 from ambs.cli.terminal import number
 from ambs.instances import Instance
 from ambs.problem.contents import shape_in_words
@@ -14,7 +15,7 @@ from ambs.result import Result
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Fact = tuple[str, str]
 
@@ -30,20 +31,12 @@ _RESULT_FIELDS = (
     *("seed", "parameters", "time_limit", "maximize", "unmatched_cost", "match", "min_size"),
     *("capacity", "status", "count_proved", "cost", "bound", "lower_bound", "gap", "cpu_seconds"),
     *("wall_seconds", "phases", "counts", "matches", "unmatched", "history", "tuples"),
-    *("tuple_costs", "triples", "triple_costs"),
+    *("tuple_costs", "triples", "triple_costs", "min_use", "may_close"),
 )
 _RANK_FIELDS = (
     *("rank_proved", "status", "count_proved", "cost", "bound", "matches", "unmatched", "tuples"),
     "tuple_costs",
 )
-
-
-@dataclass(frozen=True)
-class Table:
-    """Rows of labels and numbers. None is a missing member."""
-
-    header: tuple[str, ...]
-    rows: list[tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -93,9 +86,7 @@ def of_ranking(instance: Instance, results: list[Result], k: int, is_cut_short: 
     fact = f"{len(results):,} of {k:,} found, {proved:,} proved"
     if is_cut_short:
         fact += "; INCOMPLETE: the search stopped, and there may be more"
-        ranks, matches = (
-            _lacking(each, f"ranks after {len(results)}") for each in (ranks, matches)
-        )
+        ranks, matches = lacking_ranks(ranks, len(results)), lacking_ranks(matches, len(results))
     elif len(results) < k:
         fact += "; there are no more"
     solutions = [
@@ -117,12 +108,11 @@ def of_ranking(instance: Instance, results: list[Result], k: int, is_cut_short: 
 
 def of_muscle(instance: Instance, frame: "pd.DataFrame", run: dict[str, Any]) -> Answer:
     """The frame from `muscle`. `run` has the fields that say what was asked."""
-    columns = [column.tolist() for _, column in frame.items()]
-    table = Table(tuple(frame.columns), list(zip(*columns, strict=True)))
+    table = of_frame(frame)
     width = len(instance.axes)
     rows = [
         {"match": row[:width], "cost": row[width], "backbone": row[width + 1]}
-        | {"undecided": "".join(row[width + 2 :]) or None}
+        | {"undecided": "".join(filter(None, row[width + 2 :])) or None}
         for row in table.rows
     ]
     is_complete, is_listed = bool(frame.attrs["complete"]), bool(frame.attrs["listed"])
@@ -150,10 +140,16 @@ def of_muscle(instance: Instance, frame: "pd.DataFrame", run: dict[str, Any]) ->
     )
 
 
+def lacking_ranks(table: Table, found: int) -> Table:
+    """End a table of the k best with a row that says where the search stopped."""
+    return _lacking(table, f"ranks after {found}")
+
+
 def _lacking(table: Table, what: str) -> Table:
     """End a table with a row that says what it lacks, because a CSV has no other place for that."""
     if table.header[-1] != "undecided":
-        table = Table((*table.header, "undecided"), [(*row, "") for row in table.rows])
+        header = (*table.header, free_name("undecided", table.header))
+        table = Table(header, [(*row, "") for row in table.rows])
     return Table(table.header, [*table.rows, (*[None] * (len(table.header) - 1), what)])
 
 
@@ -174,6 +170,7 @@ def _problem_fields(instance: Instance) -> dict[str, Any]:
         "instance": instance.name,
         "reading": instance.reading and dataclasses.asdict(instance.reading),
         **{name: getattr(instance, name) for name in ("stand_in", "shape", "axes", "sets")},
+        "teams": instance.teams,
     }
 
 
@@ -185,7 +182,11 @@ def _result_fields(instance: Instance, result: Result) -> dict[str, Any]:
 def _problem_facts(instance: Instance) -> Iterator[Fact]:
     remark = " (a stand-in: its costs are not the paper's)" if instance.stand_in else ""
     sizes = shape_in_words(instance.shape)
-    if instance.one_set:
+    if instance.teams is not None:
+        items, most = instance.shape[0], len(instance.shape)
+        fewer = f"{most - 1} or " * (items % instance.teams > 0)
+        sizes = f"{instance.teams:,} team{'s' * (instance.teams > 1)} of {fewer}{most} from {items}"
+    elif instance.one_set:
         sizes = f"teams of {len(instance.shape)} from {instance.shape[0]}"
     yield "instance", f"{instance.name}{remark}, {sizes}"
     if instance.reading is not None:

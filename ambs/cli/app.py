@@ -36,8 +36,12 @@ def run(words: list[str], config_name: str, cleanup: contextlib.ExitStack) -> in
         if "--version" in given.hydra_flags:
             print(f"ambs {__version__}", flush=True)
             return 0
+        if "--help-all" in given.actions:
+            print(usage.full(), flush=True)
+            return 0
         if "--help" in given.hydra_flags:
-            print(usage.text(), flush=True)
+            print(usage.short(given.values_of("solver")), flush=True)
+            return 0
         return _run_hydra(given, config_name, cleanup)
     except InputError as error:
         say(f"error: {error}")
@@ -75,8 +79,8 @@ def _hydra_words(given: Arguments, cleanup: contextlib.ExitStack) -> list[str]:
     flags = given.hydra_flags
     if len(clashing := [flag for flag in _EXCLUSIVE if flag in flags]) > 1:
         raise InputError(f"{' and '.join(clashing)} cannot be used together")
-    if "--resolve" in flags and flags.keys().isdisjoint(("--cfg", "--help")):
-        raise InputError("--resolve goes with --cfg or --help")
+    if "--resolve" in flags and "--cfg" not in flags:
+        raise InputError("--resolve goes with --cfg")
     words = overrides.of(given)
     if given.is_sweep:  # Hydra's own files go to a scratch folder, unless a later override wins.
         scratch = cleanup.enter_context(tempfile.TemporaryDirectory())

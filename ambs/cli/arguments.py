@@ -5,10 +5,12 @@ import re
 from collections import deque
 from dataclasses import dataclass, field
 
-from ambs.cli import keys
+from ambs.cli import guesses, keys
 from ambs.errors import InputError
 
 _ALIASES = {"-o": "output", "--method": "solver"}
+_ACTIONS = ("--help-all", "--compile")
+"""Our flags that are no settings."""
 _HYDRA_SWITCHES = {
     **{"--help": "-h", "--multirun": "-m", "--run": "-r", "--shell-completion": "-sc"},
     **{"--info": "-i", "--hydra-help": None, "--resolve": None, "--version": None},
@@ -17,17 +19,19 @@ _HYDRA_OPTIONS = {
     **{"--cfg": "-c", "--package": "-p", "--config-path": "-cp", "--config-name": "-cn"},
     **{"--config-dir": "-cd", "--experimental-rerun": None},
 }
+_BY_NAME = ("caliper", "capacity", "min_use", "unmatched_cost")
 _INFO_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 _SETTING = re.compile(r"\+{0,2}[A-Za-z_][\w./@-]*=|~[A-Za-z_][\w.]*(=|$)|~hydra/")
 
 
 @dataclass
 class Arguments:
-    """Settings as ``key=value``, not yet quoted; the instances given bare; and Hydra's flags."""
+    """Settings as ``key=value``, not yet quoted; the instances given bare; and other flags."""
 
     settings: list[str] = field(default_factory=list)
     instances: list[str] = field(default_factory=list)
     hydra_flags: dict[str, str | None] = field(default_factory=dict)
+    actions: set[str] = field(default_factory=set)
 
     @property
     def is_sweep(self) -> bool:
@@ -43,22 +47,52 @@ class Arguments:
 def parse(given: list[str]) -> Arguments:
     """Sort the arguments, which may come in any order. All that follow ``--`` are not flags."""
     arguments, waiting, flags_ended = Arguments(), deque(given), False
+    followers: dict[str, str] = {}  # Each bare word, and the setting that last came before it.
     while waiting:
         word = waiting.popleft()
         if word == "--" and not flags_ended:
             flags_ended = True
         elif word.startswith("-") and word != "-" and not flags_ended:
             _take_flag(word, waiting, arguments)
+        elif _is_setting(word):
+            arguments.settings.append(word)
         else:
-            (arguments.settings if _is_setting(word) else arguments.instances).append(word)
+            arguments.instances.append(word)
+            followers[word] = arguments.settings[-1] if arguments.settings else ""
     instances = arguments.instances + arguments.values_of("instance")
     allowed = len(arguments.instances) if arguments.is_sweep else 1
     if arguments.instances and len(instances) > allowed:
-        raise InputError(
-            f"{instances[0]!r} and {instances[1]!r} are both taken as the instance; put -o before "
-            "a file for the answer, quotes around a name with spaces, or -m before several files"
-        )
+        raise _several_instances(instances, followers)
     return arguments
+
+
+def _several_instances(instances: list[str], followers: dict[str, str]) -> InputError:
+    """Tell what the words were likely meant as, by what they follow and whether they are files."""
+    strays = [word for word in followers if not os.path.lexists(word) and not _has_suffix(word)]
+    for word in reversed(strays):
+        key, _, value = followers[word].partition("=")
+        flag = keys.flag_of(key)
+        if key in keys.LISTS:
+            more = [each for each in strays if followers[each] == followers[word]]
+            names = ",".join(each.strip(",") for each in (value, *more))
+            return InputError(f"{flag} takes names with commas and no spaces: {flag} {names}")
+        if key in _BY_NAME and re.fullmatch(r"[\d.]+|inf", word):
+            return InputError(
+                f"{flag} takes a name and its number as one word: {flag} {value}={word}"
+            )
+    if all(map(os.path.isfile, instances)):
+        return InputError(
+            f"{len(instances)} files are given, and a run reads one; put pair tables in a folder "
+            "and give the folder, add -m to solve each file, or put -o before the answer's file"
+        )
+    return InputError(
+        f"{instances[0]!r} and {instances[1]!r} are both taken as the instance; put -o before "
+        "a file for the answer, quotes around a name with spaces, or -m before several files"
+    )
+
+
+def _has_suffix(word: str) -> bool:
+    return bool(re.search(r"\.[A-Za-z]{3,4}$", word))
 
 
 def _is_setting(word: str) -> bool:
@@ -88,12 +122,16 @@ def _take_flag(word: str, waiting: deque[str], arguments: Arguments) -> None:
             arguments.settings.append(f"{key}={take_value()}")
     elif _is_switch(key := ours.get(spelled.replace("--no-", "--", 1), "")) and not equals:
         arguments.settings.append(f"{key}=false")
+    elif word.replace("_", "-") in _ACTIONS:
+        arguments.actions.add(spelled)
     elif (full := _hydra_flag(spelled)) in _HYDRA_OPTIONS:
         arguments.hydra_flags[full] = take_value()
     elif full:
         arguments.hydra_flags[full] = take_value(_INFO_TOPICS if full == "--info" else ())
     else:
-        raise keys.mistyped("flag", flag, [*ours, "--help", "--version", "--multirun"])
+        usual = map(keys.flag_of, (*keys.general(), *keys.of_solvers()))
+        others = ("--no-maximize", "--help", "--version", "--multirun", *_ACTIONS)
+        raise guesses.mistyped("flag", flag, [*usual, *others])
 
 
 def _our_flags() -> dict[str, str]:

@@ -16,14 +16,25 @@ import ambs
 from ambs import solvers
 from ambs.api import GOAL, objective_of
 from ambs.checks import check_flag, check_integer, check_number
-from ambs.cli import amounts, answer, formats, interrupts, keys, output, terminal
+from ambs.cli import (
+    amounts,
+    answer,
+    formats,
+    guesses,
+    interrupts,
+    items,
+    keys,
+    mistakes,
+    output,
+    terminal,
+)
 from ambs.cli.answer import Answer
 from ambs.errors import IncompleteWarning, InputError, NoSolutionError, unknown
 from ambs.instances import Instance, catalogue
 from ambs.instances.files.options import Options
 
 _READING = tuple(field.name for field in dataclasses.fields(Options))
-_SOLVING = ("seed", "time_limit", "maximize", "match", "min_size")
+_SOLVING = ("seed", "time_limit", "maximize", "match", "min_size", "may_close")
 _FORMATS = ("text", "json", "csv")
 
 
@@ -44,7 +55,8 @@ class Command:
         method, parameters = _solver(settings)
         instance = self._loaded(settings)
         parameters |= {key: settings[key] for key in _SOLVING}
-        parameters |= {key: amounts.resolved(key, settings[key], instance) for key in amounts.KEYS}
+        for key in amounts.KEYS:
+            parameters[key] = amounts.resolved(key, settings[key], instance, settings["may_close"])
         path = self._output(settings, instance)
 
         with terminal.compile_notice():
@@ -56,7 +68,7 @@ class Command:
                     if path is not None:
                         output.write(path, found)
                 finally:
-                    print(self._shown(found, settings["format"], instance), end="", flush=True)
+                    print(self._shown(found, settings, instance), end="", flush=True)
                 if self._is_sweep and was_pressed():
                     raise KeyboardInterrupt
 
@@ -67,7 +79,10 @@ class Command:
             for file in amounts.files_in(settings):
                 table = "" if file == Path(str(source)) else re.escape(file.name)
                 warnings.filterwarnings("ignore", f".*{table} counts only if it is given")
-            return ambs.load(source, **{key: settings[key] for key in _READING})
+            try:
+                return ambs.load(source, **{key: settings[key] for key in _READING})
+            except InputError as error:
+                raise mistakes.split_at_comma(error, settings) or error from None
 
     def _standard_input(self) -> BinaryIO:
         if sys.stdin is None or sys.stdin.isatty():
@@ -104,13 +119,15 @@ class Command:
                 "Give your own as in: ambs costs.csv. For more, see ambs --help."
             )
 
-    def _shown(self, found: Answer, form: str, instance: Instance) -> str:
+    def _shown(self, found: Answer, settings: dict[str, Any], instance: Instance) -> str:
+        form = settings["format"]
         if form == "json":
             return formats.as_json(found)
         if form == "csv":
             return formats.as_csv(found, line_end="\n")
         is_users = instance.reading is not None and instance.name not in catalogue.NAMES
-        return formats.as_lines(found, with_table=is_users) + "\n" * self._is_sweep
+        with_table = is_users or settings["by_item"]
+        return formats.as_lines(found, with_table) + "\n" * self._is_sweep
 
 
 def _solved(
@@ -120,17 +137,19 @@ def _solved(
         with terminal.progress_line(method) as progress:
             arguments = arguments | {"method": method, "progress": progress}
             if settings["k_best"] is not None:
-                return _ranking(instance, settings["k_best"], arguments)
+                return _ranking(instance, settings["k_best"], settings["by_item"], arguments)
             if settings["muscle"]:
                 return _muscle(instance, settings["within"] or 0, arguments)
-            return answer.of_result(instance, ambs.solve(instance, **arguments))
+            result = ambs.solve(instance, **arguments)
+            found = answer.of_result(instance, result)
+            return items.of_result(found, instance, result) if settings["by_item"] else found
     except NoSolutionError as error:
         if error.interrupted:
             raise KeyboardInterrupt from None
         raise
 
 
-def _ranking(instance: Instance, k: int, arguments: dict[str, Any]) -> Answer:
+def _ranking(instance: Instance, k: int, by_item: bool, arguments: dict[str, Any]) -> Answer:
     # Only its warning tells a list that was cut short from one that holds every solution.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", IncompleteWarning)
@@ -138,7 +157,8 @@ def _ranking(instance: Instance, k: int, arguments: dict[str, Any]) -> Answer:
     for each in caught:
         terminal.say(f"warning: {each.message}")
     is_cut_short = any(each.category is IncompleteWarning for each in caught)
-    return answer.of_ranking(instance, results, k, is_cut_short)
+    found = answer.of_ranking(instance, results, k, is_cut_short)
+    return items.of_ranking(found, instance, results, is_cut_short) if by_item else found
 
 
 def _muscle(instance: Instance, within: float, arguments: dict[str, Any]) -> Answer:
@@ -153,12 +173,13 @@ def _checked(settings: Any) -> dict[str, Any]:
     if True in settings:  # That is how YAML reads the key `on` without quotes.
         settings["on"] = settings.pop(True)
     for key in settings.keys() - keys.general().keys():
-        raise keys.mistyped("key", str(key), keys.general())
+        raise guesses.mistyped("key", str(key), keys.general())
     settings = keys.general() | settings
     if settings["format"] not in _FORMATS:
         raise unknown("format", settings["format"], _FORMATS)
-    check_flag("verbose", settings["verbose"])
-    check_flag("muscle", settings["muscle"])
+    for flag in ("verbose", "muscle", "by_item"):
+        check_flag(flag, settings[flag])
+    settings["caliper"] = amounts.by_column("caliper", settings["caliper"])
     if settings["within"] is not None:
         check_number("within", settings["within"], least=0)
         settings["muscle"] = True
@@ -166,6 +187,8 @@ def _checked(settings: Any) -> dict[str, Any]:
         check_integer("k_best", settings["k_best"], least=1)
         if settings["muscle"]:
             raise InputError("k_best cannot be used together with muscle or within; run each alone")
+    if settings["by_item"] and settings["muscle"]:
+        raise InputError("by_item shows a solution, and the muscle is none; leave out one of them")
     return dict(settings)
 
 

@@ -2,11 +2,12 @@
 
 import csv
 import io
-import json
 from collections.abc import Iterator
 from typing import Any
 
-from ambs.cli.answer import Answer, Table
+from ambs import json_text
+from ambs.cli.answer import Answer
+from ambs.cli.table import Table
 from ambs.cli.terminal import number, printable
 from ambs.storage import as_text
 
@@ -25,7 +26,7 @@ def as_lines(answer: Answer, with_table: bool) -> str:
 
 def as_json(answer: Answer) -> str:
     """One object on one line."""
-    return json.dumps(answer.fields, default=_plain) + "\n"
+    return json_text.dumps(answer.fields, default=_plain) + "\n"
 
 
 def as_csv(answer: Answer, line_end: str = "\r\n") -> str:

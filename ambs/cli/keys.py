@@ -1,17 +1,15 @@
 """The config keys, as the files in ``configs`` define them. Every key is also a flag."""
 
 import functools
-from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
 
-from ambs.errors import InputError, unknown
-
-_NEAR = 0.7
-"""Above difflib's usual likeness, because all flags share their dashes."""
+LISTS = ("label_columns", "on", "exact", "may_close")
+"""The keys that take names, parted by commas."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
@@ -41,11 +39,11 @@ def flag_of(key: str) -> str:
     return "--" + key.removeprefix("solver.").replace("_", "-")
 
 
-def mistyped(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for an unknown key or flag. There are too many to list if none is near."""
-    if nearest := get_close_matches(name, list(known), n=2, cutoff=_NEAR):
-        return unknown(kind, name, nearest)
-    return InputError(f"unknown {kind} {name!r}; --help lists the {kind}s")
+def composed_solver(name: str | None, config_name: str = "command") -> dict[str, Any]:
+    """A solver's config with all that it inherits, or that of the default solver."""
+    GlobalHydra.instance().clear()
+    with initialize_config_dir(str(CONFIGS), version_base="1.3"):
+        return dict(compose(config_name, [f"solver={name}"] if name else []).solver)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -1,14 +1,14 @@
-"""Hydra's errors, as one line in the user's terms."""
+"""Hydra's errors, and those that come of the command's syntax, as one line in the user's terms."""
 
+import itertools
 import re
+from typing import Any
 
-from hydra import compose, initialize_config_dir
-from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import OverrideParseException
 
-from ambs.cli import keys
+from ambs.cli import guesses, keys
 from ambs.cli.arguments import Arguments
-from ambs.errors import unknown
+from ambs.errors import InputError, UnknownNameError, unknown
 
 
 def explain(error: Exception, arguments: Arguments, config_name: str) -> str:
@@ -28,18 +28,33 @@ def explain(error: Exception, arguments: Arguments, config_name: str) -> str:
     return " ".join(re.sub(r"(?m)^\s+(full_key|\w+_type)\b.*", "", whole).split())
 
 
+def split_at_comma(error: BaseException | None, settings: dict[str, Any]) -> InputError | None:
+    """Say how to quote a column's name, if an error came of splitting that name at its comma."""
+    while error is not None and not isinstance(error, UnknownNameError):
+        error = error.__context__
+    if error is None:
+        return None
+    for key, name in itertools.product(keys.LISTS, error.choices):
+        pieces = [piece.strip() for piece in name.split(",")]
+        given = settings[key] if isinstance(settings[key], list) else []
+        if len(pieces) > 1 and error.name in pieces and all(piece in given for piece in pieces):
+            return InputError(
+                f"the column {name!r} has a comma in its name, so it needs quotes of its own: "
+                f'{keys.flag_of(key)} "{name!r}"'
+            )
+    return None
+
+
 def _unknown_key(key: str, arguments: Arguments, config_name: str) -> str:
     named = [value.split(",")[0] for value in arguments.values_of("solver")]
-    chosen = [f"solver={name}" for name in named if name in keys.solver_names()]
-    GlobalHydra.instance().clear()
-    with initialize_config_dir(str(keys.CONFIGS), version_base="1.3"):
-        solver = compose(config_name, chosen[-1:]).solver
+    chosen = [name for name in named if name in keys.solver_names()]
+    solver = keys.composed_solver(chosen[-1] if chosen else None, config_name)
     own = [f"solver.{name}" for name in solver if name != "method"]
     if f"solver.{key}" in own:
         return f"unknown key {key!r}; did you mean solver.{key}?"
     if key not in own and not {key, f"solver.{key}"}.isdisjoint(keys.of_solvers()):
         return (
-            f"{key} is not a parameter of {solver.method}, which has {', '.join(own) or 'none'}; "
-            "choose another method with solver="
+            f"{key} is not a parameter of {solver['method']}, which has "
+            f"{', '.join(own) or 'none'}; choose another method with solver="
         )
-    return str(keys.mistyped("key", key, [*own, *keys.general()]))
+    return str(guesses.mistyped("key", key, [*own, *keys.general()]))

@@ -14,7 +14,6 @@ _TEXT_KEYS = (
     *("instance", "output", "encoding", "separator", "decimal", "sheet", "cost_column"),
     *("dummy", "group", "label", *amounts.KEYS),
 )
-_LIST_KEYS = ("label_columns", "on", "exact")
 _LEFT_TO_HYDRA = re.compile(r"null|[-+]?(inf|nan)|[-+.,\d][-+.,\d_e]*|[a-z]+\(.*\)|\$\{.*\}", re.I)
 """Amounts that are numbers, sweeps of them, or references to another key."""
 
@@ -31,9 +30,9 @@ def of(arguments: Arguments) -> list[str]:
         key, *inner = written.lstrip("+").split(".", 2)
         if key.startswith("~") and key[1:] in keys.general() and not inner:
             raise InputError(f"the key {key[1:]} cannot be removed")
-        if equals and key in amounts.KEYS:
+        if equals and key in (*amounts.KEYS, "caliper"):
             gathered.setdefault(key, []).append(":".join([*inner, value]))
-        elif equals and key in _LIST_KEYS and not inner:
+        elif equals and key in keys.LISTS and not inner:
             gathered.setdefault(key, []).append(value)
         elif equals and key in _TEXT_KEYS and not inner:
             overrides.append(f"{written}={_text(key, value, arguments.is_sweep)}")
@@ -41,7 +40,7 @@ def of(arguments: Arguments) -> list[str]:
             overrides.append(setting)
     for key, values in gathered.items():
         joined = (
-            _columns(values) if key in _LIST_KEYS else _amounts(key, values, arguments.is_sweep)
+            _columns(values) if key in keys.LISTS else _amounts(key, values, arguments.is_sweep)
         )
         overrides.append(f"{key}={joined}")
     return overrides
@@ -79,6 +78,6 @@ def _columns(values: list[str]) -> str:
 def _amounts(key: str, values: list[str], in_sweep: bool) -> str:
     if all(map(_LEFT_TO_HYDRA.fullmatch, values)):
         return values[-1]
-    if len(values) == 1 and amounts.is_path(values[0]):
+    if key in amounts.KEYS and len(values) == 1 and amounts.is_path(values[0]):
         return _text(key, values[0], in_sweep)
     return f"[{','.join(map(quoted, values))}]"

@@ -15,6 +15,9 @@ from ambs._version import __version__
 if TYPE_CHECKING:
     from ambs.result import Progress
 
+_DIGITS = 7
+_SHORT_DECIMAL = 11
+"""A number that ends within so many digits was most likely typed, or summed from such."""
 _TICK_SECONDS = 0.25
 _CLEAR_LINE = "\r\x1b[K"
 
@@ -25,8 +28,14 @@ def printable(text: str) -> str:
 
 
 def number(value: float) -> str:
-    """A whole number in full, and a real one without the noise of its last digits."""
-    return str(value) if isinstance(value, int) else f"{value:.14g}"
+    """A number for people. One that is whole or a short decimal, such as a price, is in full."""
+    if isinstance(value, int):
+        return str(value)
+    exact = f"{value:.14g}"  # Without the noise of the last digits.
+    if float(exact) == float(f"{value:.{_SHORT_DECIMAL}g}"):
+        return exact
+    whole_digits = len(f"{abs(value):.0f}")
+    return f"{value:.{min(max(_DIGITS, whole_digits), 14)}g}"
 
 
 def say(message: str) -> None:
@@ -94,7 +103,7 @@ def progress_line(method: str) -> Iterator[Callable[["Progress"], object] | None
     def tick() -> None:
         while not done.wait(_TICK_SECONDS):
             known = (("cost", steps[-1].cost), ("bound", steps[-1].bound)) if steps else ()
-            facts = "".join(f", {name} {value:.8g}" for name, value in known if value is not None)
+            facts = "".join(f", {name} {number(at)}" for name, at in known if at is not None)
             _show(f"{method}: {time.perf_counter() - start:.0f} s{facts} (Ctrl-C keeps the best)")
 
     ticker = threading.Thread(target=tick, daemon=True)

@@ -1,13 +1,17 @@
 """An answer as an xlsx workbook: a sheet for each table, and one for the facts."""
 
+import datetime
 import io
+import math
 import re
 from typing import Any
 
-from ambs.cli.answer import Answer, Table
+from ambs.cli.answer import Answer
+from ambs.cli.table import Table
 from ambs.errors import InputError
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's limits.
+_MOST_DIGITS = 15
 _WIDEST_COLUMN = 100
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 """What XML cannot hold is written as ``_x001B_``, and so is the start of text that looks so."""
@@ -40,8 +44,19 @@ def _fill(sheet: Any, table: Table) -> None:
     sheet.freeze_panes = "A2"
 
 
+def _fits_a_cell(value: Any) -> bool:
+    """Whether a spreadsheet holds a value as it is. All else becomes text, and loses nothing."""
+    if isinstance(value, int):
+        return abs(value) < 10**_MOST_DIGITS
+    if isinstance(value, float):
+        return math.isfinite(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return getattr(value, "tzinfo", None) is None
+    return value is None
+
+
 def _put(cell: Any, value: Any) -> None:
-    if value is None or isinstance(value, int | float):
+    if _fits_a_cell(value):
         cell.value = value
         return
     text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))

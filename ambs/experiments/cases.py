@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import ambs
 from ambs.api import GOAL
-from ambs.errors import InputError
+from ambs.errors import InfeasibleError, InputError
 from ambs.experiments.rows import Row
 from ambs.instances import Instance
 from ambs.instances.files import read_item_values
 
 READING_KEYS = tuple(inspect.signature(ambs.load).parameters)[1:]
 
-_BY_ITEM = ("unmatched_cost", "capacity")
-"""The keys that may name a ``set,item,value`` file."""
+_BY_ITEM = ("unmatched_cost", "capacity", "min_use")
+"""The keys that may name a file of items and their values."""
 
 
 class Loaded(NamedTuple):
@@ -30,7 +30,11 @@ def load(source: str, reading: Mapping[str, Any], objective: Mapping[str, Any]) 
     """Read an instance, and the files that its objective names."""
     instance = ambs.load(source, **reading)
     files = [key for key in _BY_ITEM if isinstance(objective.get(key), str)]
-    amounts = {key: read_item_values(objective[key], instance) for key in files}
+    may_close = objective.get("may_close")
+    try:
+        amounts = {key: read_item_values(objective[key], instance, key, may_close) for key in files}
+    except InfeasibleError as error:  # No solver could be run on it.
+        raise InputError(f"{instance.name}: {error}") from None
     checksum = instance.checksum
     if amounts:
         checksum = hashlib.sha256(repr((checksum, amounts)).encode()).hexdigest()[: len(checksum)]

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ambs import json_text
 from ambs.errors import InputError
 from ambs.storage import as_text, from_text, write_whole
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Row = dict[str, Any]
 
@@ -20,6 +21,7 @@ COLUMNS = (
     *("cpu_seconds", "wall_seconds", "phases", "counts", "muscle_optimum", "triples", "history"),
     *("checksum", "code", "versions"),
     *("sets", "reading", "match", "min_size", "capacity", "remark", "true_muscle"),
+    *("min_use", "may_close"),
 )
 MERGED_COLUMNS = (*COLUMNS, "experiment", "studies", "label", "optimum")
 
@@ -28,12 +30,13 @@ NOT_RUN = ("refused", "out_of_memory", "overran")
 """The statuses of a run that could not be carried out."""
 UNSOLVED = ("no_solution", "infeasible", *NOT_RUN)
 
-_LACKING: dict[str, dict[str, str]] = {
-    "1": {"sets": "3", "reading": "{}"}
+_ADDED: dict[int, dict[str, str]] = {
+    2: {"sets": "3", "reading": "{}"}
     | dict.fromkeys(("match", "min_size", "capacity", "remark", "true_muscle"), ""),
-    "2": {},
+    3: {"min_use": "", "may_close": ""},
 }
-"""For each format version, the cells that came later, as they would have been written."""
+"""The cells that came with each format version, as an earlier run would have written them."""
+_VERSIONS = tuple(str(version) for version in range(1, FORMAT_VERSION + 1))
 
 _TEXT = {
     *("instance", "solver", "method", "status", "remark", "checksum", "code", "experiment", "label")
@@ -71,14 +74,15 @@ def counted_items(row: Row) -> int:
 def _encode(column: str, value: Any) -> str:
     if column in _TEXT:
         return as_text(value)
-    return "" if value is None else json.dumps(value, separators=(",", ":"))
+    return "" if value is None else json_text.dumps(value, separators=(",", ":"))
 
 
 def _decode(cells: Mapping[str, Any]) -> Row:
     version = cells.get("format_version")
-    if version not in _LACKING:
+    if version not in _VERSIONS:
         raise ValueError(f"format_version is {version}; this release reads 1 to {FORMAT_VERSION}")
-    cells = {**cells, **_LACKING[version]}
+    for later in range(int(version) + 1, FORMAT_VERSION + 1):
+        cells = {**cells, **_ADDED[later]}
     if None in cells or None in cells.values() or not set(COLUMNS) <= set(cells):
         raise ValueError("the row has too few or too many cells")
     row: Row = {}

@@ -38,6 +38,6 @@ def solved(command):
     def run(*arguments):
         outcome = command("solver=milp", "format=json", *arguments)
         assert outcome.code == 0, outcome.err
-        return json.loads(outcome.out)
+        return json.loads(outcome.out, parse_constant=pytest.fail)
 
     return run

@@ -56,17 +56,46 @@ def test_what_is_typed(typed, expected):
     ("typed", "cause"),
     [
         ("--maximise", "did you mean --maximize"),
-        ("-x", "--help lists the flags"),
+        ("-x", "--help-all lists the flags"),
         ("a.csv --time-limit", "--time-limit needs a value"),
         ("-o --maximize", "-o needs a value"),
         ("a.csv answer.csv", "put -o before"),
         ("a.csv instance=b.csv", "both taken as the instance"),
         ("-m a.csv instance=b.csv", "both taken as the instance"),
+        ("--id name", "did you mean --label[?]"),
+        ("--timeout 5", "did you mean --time-limit[?]"),
+        ("--max", "did you mean --maximize or --max-distance[?]"),
+        ("--calliper age=2", "did you mean --caliper[?]"),
+        ("--minimize", "did you mean --no-maximize[?]"),
+        ("--weight w", "--help-all lists the flags"),
+        ("--limit 5", "--help-all lists the flags"),
+        ("a.csv --on age bmi sex --match most", "--on age,bmi,sex$"),
+        ("--on age, bmi a.csv", "--on age,bmi$"),
+        ("a.csv --caliper age 2", "--caliper age=2$"),
+        ("a.csv --on age answer.csv", "put -o before"),
     ],
 )
 def test_mistakes(typed, cause):
     with pytest.raises(ambs.InputError, match=cause):
         arguments.parse(typed.split())
+
+
+def test_pair_tables_as_arguments_are_sent_to_a_folder(examples):
+    with pytest.raises(ambs.InputError, match=r"3 files are given.*give the folder"):
+        arguments.parse([str(file) for file in (examples / "pairwise").iterdir()])
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "--caliper 'age (y)=2,007=.5'",
+        "--caliper 'age (y)=2' --caliper 007=0.5",
+        "'caliper={age (y): 2, 007: 0.5}'",
+        "--caliper 'age (y):2' caliper.007=0.5",
+    ],
+)
+def test_ways_to_type_calipers(typed):
+    assert amounts.by_column("caliper", values(typed)["caliper"]) == {"age (y)": 2, "007": 0.5}
 
 
 SHIFTS = ambs.Problem.from_triples([("a", "007", "9:00", 1), ("a", "é", "Mon", 1)])

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import ambs
-from ambs.cli import keys
+from ambs.cli import keys, terminal
 
 
 def test_the_script_defaults_to_ambs_and_prints_only_json(root, tmp_path):
@@ -34,12 +34,38 @@ def test_the_known_optimum_is_not_shown_for_another_objective(command):
         assert "optimum" not in command("instance=bs_4_1", "solver=milp", other).out
 
 
-def test_help_describes_every_key_and_shows_the_solver_s(command):
-    outcome = command("--help")
-    assert outcome.code == 0
-    assert "method: dual" in outcome.out
+def test_help_fits_a_screen_and_its_examples_work(command, root, tmp_path):
+    (tmp_path / "data").symlink_to(root / "data")
+    code, text, _ = command("--help")
+    lines = text.splitlines()
+    assert (code, len(lines) <= 30, max(map(len, lines)) <= 100) == (0, True, True)
+    examples = re.findall(r"(?m)^  ambs (.*)$", text)
+    assert len(examples) >= 3
+    for example in examples:
+        code, out, err = command(*shlex.split(example))
+        assert (code, "optimal" in out, err) == (0, True, ""), example
+
+
+def test_the_long_help_describes_every_key_and_a_solver_s_has_its_parameters(command):
+    text = command("--help-all").out
     for key in keys.general():
-        assert f"\n  {keys.flag_of(key)} " in outcome.out
+        assert f"\n  {keys.flag_of(key)} " in text
+    assert "--samples=100," in command("--solver", "ambs_light", "--help").out
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (0.1 + 0.2, "0.3"),
+        (2**0.5, "1.414214"),
+        (-12345678.91, "-12345678.91"),
+        (1e9 * 2**0.5, "1414213562"),
+        (1e-9 / 3, "3.333333e-10"),
+        (2**70, "1180591620717411303424"),
+    ],
+)
+def test_printed_numbers_have_sensible_digits(value, shown):
+    assert terminal.number(value) == shown
 
 
 def test_the_version_is_ours(command):
@@ -197,6 +223,10 @@ def test_control_codes_in_a_label_do_not_reach_the_terminal(command, saved):
         ("-m --cfg job", "cannot be used together"),
         ("--cfg jbo", "invalid choice"),
         ("--config-name nope", "no config named 'nope'"),
+        ("timeout=5", "did you mean time_limit?"),
+        ("bs_4_1 --caliper 2", "--caliper age=2"),
+        ("bs_4_1 --by-item --muscle", "the muscle is none"),
+        ("bs_4_1 --may-close j", "min_use"),
         ("bs_4_1 --capacity j=two", "cannot read 'j=two' as capacity"),
         ("bs_4_1 --capacity nope=2", "unknown set in capacity 'nope'"),
         ("bs_4_1 --capacity caps.csv", "caps.csv: no such file"),

@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import shutil
 import sys
@@ -11,13 +12,25 @@ import pytest
 from ambs.storage import write_whole
 
 
-def test_the_json_keeps_every_field_of_version_1(command, examples, tmp_path):
-    stored = json.loads(Path(__file__).with_name("answer_v1.json").read_text())
-    command(f"instance={examples / 'triples.csv'}", "output=answer.json")
-    answer = json.loads((tmp_path / "answer.json").read_text())
+@pytest.mark.parametrize(
+    ("version", "flags"),
+    [(1, ""), (2, "--capacity vehicle=inf --min-use vehicle=2 --may-close vehicle --by-item")],
+)
+def test_the_json_keeps_every_field_of_each_version(command, examples, tmp_path, version, flags):
+    stored = json.loads(Path(__file__).with_name(f"answer_v{version}.json").read_text())
+    command(f"instance={examples / 'triples.csv'}", "output=answer.json", *flags.split())
+    answer = json.loads((tmp_path / "answer.json").read_text(), parse_constant=pytest.fail)
+    assert stored.pop("format_version") == version <= answer["format_version"]
     varying = ("ambs_version", "cpu_seconds", "wall_seconds", "phases", "counts", "history")
+    varying += ("compile_seconds",)
     for key, value in stored.items():
         assert isinstance(answer[key], type(value)) if key in varying else answer[key] == value, key
+
+
+def test_infinity_is_a_number_in_the_json_and_a_label_of_that_name_is_text(solved, saved):
+    saved('a,b,cost\nInfinity,"\\"" NaN",1\n', "in.csv")
+    answer = solved("in.csv", "file_format=pairs", "--capacity", "a=inf")
+    assert (answer["matches"], answer["capacity"]) == ([["Infinity", '\\" NaN']], {"a": math.inf})
 
 
 def test_a_formula_stays_text_in_the_csv(command, saved, tmp_path):

@@ -94,3 +94,55 @@ def test_a_capacity_may_be_unlimited(solved, saved, typed):
     answer = solved("list.csv", *shlex.split(typed))
     assert answer["cost"] == 3
     assert answer["capacity"]["project"] in (np.inf, {"p1": np.inf})
+
+
+REVIEWS = ",r1,r2,r3\np1,1,2,9\np2,1,3,7\n"
+
+
+@pytest.mark.parametrize(
+    ("flags", "cost"),
+    [
+        ("", 1 + 2 + 1 + 3),
+        ("--min-use j=1", 1 + 2 + 1 + 7),
+        ("--min-use least.csv", 1 + 2 + 1 + 7),
+        ("--min-use j:r3=2", 1 + 9 + 1 + 7),
+        ("--min-use j=2 --may-close j", 1 + 2 + 1 + 3),
+    ],
+)
+def test_capacities_on_both_sets_and_least_uses(solved, saved, flags, cost):
+    saved(REVIEWS, "reviews.csv")
+    saved("set,item,value\nj,r3,1\n", "least.csv")
+    typed = f"reviews.csv --file-format pairs --capacity i=2,j=2 {flags}"
+    answer = solved(*typed.split())
+    assert (answer["cost"], answer["may_close"]) == (cost, ["j"] if "close" in flags else None)
+
+
+def test_teams_that_close_with_their_limits_from_two_columns(solved, saved):
+    saved("student,team,cost\ns1,a,1\ns2,a,1\ns3,a,5\ns3,b,1\n", "choices.csv")
+    saved("team,low,high\na,2,3\nb,2,3\n", "teams.csv")
+    flags = ("choices.csv", "file_format=pairs", "--capacity", "teams.csv:high")
+    assert solved(*flags)["cost"] == 3
+    assert solved(*flags, "--min-use", "teams.csv:low", "--may-close", "team")["cost"] == 7
+
+
+def test_everybody_in_a_team(command, solved, saved):
+    saved("name,x\na,0\nb,1\nc,10\nd,11\ne,12\n", "class.csv")
+    flags = ("class.csv", "--on", "x", "--label", "name", "--teams", "2")
+    assert [solved(*flags)[key] for key in ("cost", "teams", "unmatched")] == [5, 2, [[]]]
+    assert "2 teams of 2 or 3 from 5" in command(*flags, "solver=milp").out
+
+
+@pytest.mark.filterwarnings("ignore:.*incomplete")
+@pytest.mark.parametrize(
+    ("flags", "cost"), [("", 1), ("--caliper age=2", 4), ("--threshold 7 --min-size 2", -6)]
+)
+def test_a_caliper_a_threshold_and_incomplete_rows(solved, saved, flags, cost):
+    saved("arm,x,age\na,0,30\nb,1,60\nb,4,31\nb,,30\n", "units.csv")
+    typed = f"units.csv --group arm --on x --drop-incomplete {flags}"
+    assert solved(*typed.split())["cost"] == cost
+
+
+def test_a_column_with_a_comma_gets_a_hint_that_works(command, solved, saved):
+    saved('arm,"pay, net",age\na,1,5\nb,4,9\n', "units.csv")
+    hint = command("units.csv", "--group", "arm", "--on", "age,pay, net").err.rpartition(": ")[2]
+    assert solved("units.csv", "--group", "arm", "--on", "age", *shlex.split(hint))["cost"] == 5
