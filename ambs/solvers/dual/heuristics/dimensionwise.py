@@ -20,7 +20,7 @@ from ambs.solvers.dual import settings
 from ambs.solvers.dual.heuristics.assignment import Assignment, Side, assign
 from ambs.solvers.dual.heuristics.merging import merge_in
 from ambs.solvers.dual.state import State, Strategy
-from ambs.solvers.dual.table import HOLE
+from ambs.solvers.dual.table import HOLE, Table
 from ambs.task import MISSING
 
 Step: TypeAlias = Generator[float, None, Ints]
@@ -28,6 +28,12 @@ Step: TypeAlias = Generator[float, None, Ints]
 
 
 _NONE = np.int32(MISSING)
+
+
+def can_reassign(table: Table) -> bool:
+    """Whether two-way assignments apply. The only capacity in a table of teams is the blank's."""
+    is_barred = table.has_missing if table.one_set else table.is_shared
+    return table.paired is not None and not is_barred
 
 
 class DimensionwiseSearch:

@@ -1,15 +1,17 @@
 """Pair tables as one table from item to item, in the form that swaps read.
 
 It is a model: costs are rounded to float32, and what is forbidden is only very dear. The state
-checks each solution that comes of it.
+checks each solution that comes of it. Its items are the task's *places*, so that all swaps are
+alike: the blank of uneven teams is as many items as there are short teams.
 """
 
 import math
 from collections.abc import Generator, Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from ambs.arrays import Array, Floats
+from ambs.arrays import Array, Floats, Ints
 from ambs.kernels.dual.swaps import Costs, copy_rows
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.state import State
@@ -22,12 +24,18 @@ _MOST_DENSE = 2**21
 """So few entries are held densely even if most are forbidden, because that form is quicker."""
 
 
+def owners(table: Table) -> Ints:
+    """For each item of the model, the table's item that it is a place of."""
+    places = np.append(np.ones(table.row_only, np.int64), np.maximum(table.capacity[1:], 1))
+    return np.repeat(np.arange(len(places)), places)
+
+
 def fits(table: Table, matches: int) -> bool:
     """Whether the costs, and the gains of so many matches, take memory in step with the tables."""
     assert table.paired is not None
     tables = table.paired.tables
     has_form = _is_dense(tables) or tables.count == math.comb(len(table.sizes), 2)
-    return has_form and matches * tables.share.shape[1] <= _most_entries(tables)
+    return has_form and matches * len(owners(table)) <= _most_entries(tables)
 
 
 def may_close(table: Table) -> bool:
@@ -47,10 +55,10 @@ def item_costs(state: State) -> Generator[float, None, Costs]:
     table = state.table
     assert table.paired is not None
     tables, slots = table.paired.tables, len(table.sizes)
-    price = np.concatenate([table.skip[: table.row_only], table.penalty[1:], [0]])
-    sizes = table.sizes[: 1 if table.one_set else slots]
-    end = np.repeat(np.cumsum(sizes), sizes)
-    begin, items = end - np.repeat(sizes, sizes), len(end)
+    owner, sizes = owners(table), table.sizes[: 1 if table.one_set else slots]
+    price = np.append(np.append(table.skip[: table.row_only], table.penalty[1:])[owner], 0)
+    edges, items = np.searchsorted(owner, np.cumsum([0, *sizes])), len(owner)
+    begin, end = np.repeat(edges[:-1], np.diff(edges)), np.repeat(edges[1:], np.diff(edges))
     is_fixed = not (table.has_missing or may_close(table))
     # Where the number of pairs is fixed, what they all share would only cost digits.
     offset = max(2 * float(tables.share[1:, : sizes[0]].min()), 0) if is_fixed else 0.0
@@ -60,12 +68,15 @@ def item_costs(state: State) -> Generator[float, None, Costs]:
     is_dense = _is_dense(tables)
     dense = np.zeros((items + 1 if is_dense else 1, items + 1), np.float32)
     room = 0 if is_dense else tables.entries * (1 if table.one_set else 2)
+    room += 0 if is_dense else 2 * items * (items - sum(sizes))
     starts, others = np.zeros(items + 2, np.int64), np.empty(room, np.int32)
     stored = np.empty(room, np.float32)
-    for slot, first, last in _blocks(sizes):
-        at = slice(tables.first[slot] + first, tables.first[slot] + last)
-        rows: Array = dense[at] if is_dense else np.full((last - first, items), FORBIDDEN, "f4")
-        copy_rows(tables.view, slot, first, offset, unit, FORBIDDEN, rows)
+    for slot, at in _blocks(edges):
+        rows: Array = dense[at] if is_dense else np.full((len(owner[at]), items), FORBIDDEN, "f4")
+        first = int(owner[at.start] - tables.first[slot])
+        copy_rows(tables.view, slot, first, offset, unit, FORBIDDEN, rows[: np.ptp(owner[at]) + 1])
+        if table.is_shared:
+            rows[:, :items] = rows[owner[at] - owner[at.start]].take(owner, axis=1)
         if not is_dense:
             kept, done = np.flatnonzero(rows < FORBIDDEN), starts[at.start]
             starts[1:][at] = done + np.searchsorted(kept, items * np.arange(1, len(rows) + 1))
@@ -108,8 +119,9 @@ def _unit(state: State, tables: PairTables, price: Floats, offset: float) -> flo
     return dearest + saving + slots * float(np.abs(price[price < np.inf]).max()) or 1.0
 
 
-def _blocks(sizes: list[int]) -> Iterator[tuple[int, int, int]]:
-    stride = int(settings.WORK_PER_CALL / (2 * sum(sizes))) + 1
-    for slot, size in enumerate(sizes):
-        for first in range(0, size, stride):
-            yield slot, first, min(first + stride, size)
+def _blocks(edges: Ints) -> Iterator[tuple[int, slice]]:
+    """Runs of items that lie in one set, given where the sets begin, with the set's slot."""
+    stride = int(settings.WORK_PER_CALL / (2 * edges[-1])) + 1
+    for slot, (begin, end) in enumerate(pairwise(edges.tolist())):
+        for first in range(begin, end, stride):
+            yield slot, slice(first, min(first + stride, end))

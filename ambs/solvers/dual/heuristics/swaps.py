@@ -7,6 +7,7 @@ import numpy as np
 from ambs.arrays import Ints
 from ambs.kernels.dual import swaps as kernel
 from ambs.solvers.dual import settings
+from ambs.solvers.dual.heuristics.item_costs import fits, owners
 from ambs.solvers.dual.state import State, Strategy
 from ambs.task import MISSING
 
@@ -16,11 +17,19 @@ _CACHE = 2**25
 """Bytes of costs at which most reads of single entries miss the cache."""
 
 
+def can_swap(state: State) -> bool:
+    """Whether swaps apply. Up to three sets, two-way assignments do all that they could."""
+    table = state.table
+    if table.paired is None or (table.is_shared and not table.one_set):
+        return False
+    return len(table.sizes) > (2 if table.one_set else 3) and fits(table, rows_for(state))
+
+
 def rows_for(state: State) -> int:
     """The matches that a table of gains has room for: where their number is free, some to spare."""
     table = state.table
     assert table.paired is not None
-    slots, items = len(table.sizes), table.paired.tables.share.shape[1]
+    slots, items = len(table.sizes), len(owners(table))
     if not table.has_missing:
         return items // slots if table.one_set else min(table.sizes)
     matches = max(int(table.is_match(state.chosen).sum()), items // slots)
@@ -46,11 +55,14 @@ class Swaps:
         assert state.table.paired is not None
         self._state, self.costs, self._tables = state, costs, state.table.paired.tables
         self.items = items = len(costs.begin)
+        self._owner = owners(state.table)
+        # A swap of two places of one item changes nothing, so these wait to be asked by others.
+        self._visitors = np.flatnonzero(np.bincount(self._owner)[self._owner] == 1)
         rows, slots = rows_for(state), len(self._tables.size)
         self.members = np.full((rows, slots), items)
         self._load()
         self.match_of = np.empty(items + 1, np.int64)
-        slot_of = np.searchsorted(self._tables.first, np.arange(items + 1), "right") - 1
+        slot_of = np.searchsorted(self._tables.first, np.append(self._owner, 0), "right") - 1
         gains = np.empty((rows + 1, items + 1))
         gains[-1] = costs.price
         self._matches = kernel.Matches(
@@ -62,7 +74,7 @@ class Swaps:
             np.zeros(rows + 1, np.int64),
             *np.zeros((3, rows + 1)),
         )
-        options = int(self._tables.size.max()) + costs.has_missing * (rows + 1)
+        options = int((costs.end - costs.begin).max()) + costs.has_missing * (rows + 1)
         row = np.full(items, np.inf, np.float32)
         self._scratch = kernel.Scratch(np.empty(options), np.empty(rows + 1), row)
         self._noise = state.rng.exponential(size=kernel.NOISE_SPAN + options + settings.SHORTLIST)
@@ -135,7 +147,8 @@ class Swaps:
         if self.costs.may_close:
             is_open &= matches.value < matches.prices
         members = self.members[is_open[:-1]]
-        members = np.where(members == self.items, MISSING, members - tables.first)
+        indices = self._owner.take(members, mode="clip") - tables.first
+        members = np.where(members == self.items, MISSING, indices)
         members = tables.tidied(members.astype(np.int32))
         return self._state.table.solution_of(members[tables.costs(members) < np.inf])
 
@@ -143,7 +156,9 @@ class Swaps:
         table, chosen, members = self._state.table, self._state.chosen, self.members
         chosen = chosen.only(table.is_match(chosen))
         given, done = table.members(chosen.row, chosen.columns), len(chosen.row)
-        members[:done] = np.where(given == MISSING, self.items, given + self._tables.first)
+        members[:done][given != MISSING] = self._places(
+            (given + self._tables.first)[given != MISSING]
+        )
         if table.has_missing or done == len(members):
             return
         free = self._state.rng.permutation(np.setdiff1d(np.arange(self.items), members))
@@ -153,6 +168,13 @@ class Swaps:
         for slot, first in enumerate(self._tables.first):
             members[done:, slot] = free[self.costs.begin[free] == first][: len(members) - done]
 
+    def _places(self, items: Ints) -> Ints:
+        """Give each use of the table's items a place of its own."""
+        order, places = np.argsort(items, kind="stable"), np.empty_like(items)
+        uses_before = np.arange(len(items)) - np.searchsorted(items[order], items[order])
+        places[order] = np.searchsorted(self._owner, items[order]) + uses_before
+        return places
+
     def _heat(self, temperature: float) -> kernel.Heat:
         seed = int(self._state.rng.integers(2**31))
         return kernel.Heat(float(temperature), _LEAST_SAVING, self._noise, seed)
@@ -161,6 +183,7 @@ class Swaps:
         """The next items, round and round, in runs for one call each."""
         stride = int(settings.WORK_PER_CALL / work) + 1
         for done in range(0, count, stride):
-            items = np.arange(self._next, self._next + min(stride, count - done)) % self.items
-            self._next = (self._next + len(items)) % self.items
+            turns = np.arange(self._next, self._next + min(stride, count - done))
+            items = self._visitors[turns % len(self._visitors)]
+            self._next = (self._next + len(items)) % len(self._visitors)
             yield items

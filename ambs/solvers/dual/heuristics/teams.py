@@ -24,6 +24,9 @@ class TeamSearch(DimensionwiseSearch):
         if not len(tuples):
             return tuples
         kept = rng.permuted(tuples, axis=1)
+        # The blank stays in its teams, since an assignment has one place for each item.
+        is_blank = self._state.table.capacity[1 + kept[:, slot]] > 1
+        kept[is_blank] = np.roll(kept[is_blank], 1, axis=1)
         taken, kept[:, slot] = kept[:, slot].copy(), MISSING
         free = np.delete(self._singles(slot), kept[kept != MISSING], axis=0)
         left, right = Side(kept, np.full(len(kept), np.inf)), Side(free, np.zeros(len(free)))
