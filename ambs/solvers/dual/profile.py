@@ -11,8 +11,9 @@ from ambs.solvers.dual.exact.branching import most_tuples
 from ambs.solvers.dual.graphs import breadth
 from ambs.solvers.dual.heuristics.auction import is_rough
 from ambs.solvers.dual.heuristics.chain import is_wide
-from ambs.solvers.dual.heuristics.item_costs import fits, may_close
-from ambs.solvers.dual.heuristics.swaps import rows_for
+from ambs.solvers.dual.heuristics.dimensionwise import can_reassign
+from ambs.solvers.dual.heuristics.item_costs import may_close
+from ambs.solvers.dual.heuristics.swaps import can_swap
 from ambs.solvers.dual.shares import fading
 from ambs.solvers.dual.state import State
 
@@ -95,10 +96,7 @@ class Profile:
     @cached_property
     def can_reassign(self) -> bool:
         """Whether two-way assignments apply."""
-        table = self._table
-        return not (
-            table.paired is None or table.is_shared or (table.one_set and table.has_missing)
-        )
+        return can_reassign(self._table)
 
     @property
     def descends_first(self) -> bool:
@@ -117,11 +115,8 @@ class Profile:
 
     @cached_property
     def can_swap(self) -> bool:
-        """Whether annealing applies. Up to three sets, two-way assignments do all that it could."""
-        table = self._table
-        if table.paired is None or table.is_shared or not self.seeks_solutions:
-            return False
-        return len(table.sizes) > (2 if table.one_set else 3) and fits(table, rows_for(self._state))
+        """Whether annealing applies."""
+        return self.seeks_solutions and can_swap(self._state)
 
     @cached_property
     def locality(self) -> float:
@@ -159,7 +154,7 @@ class Profile:
         capacities, where the auction that they guide is the only strong heuristic.
         """
         fit = fading(self.items, settings.MOST_INTERIOR_ITEMS)
-        if not self.seeks_solutions or self._table.is_shared:
+        if not self.seeks_solutions or (self._table.is_shared and not self.is_teams):
             return fit
         smoothing = settings.SMOOTHING_PASSES * self._table.source.work
         smoothing += settings.SMOOTHING_WORK_PER_ITEM * self.items
