@@ -1,11 +1,12 @@
 """Shortest augmenting paths between two sets with capacities, on dense or sparse costs.
 
-Throughout, no pair costs less than its two duals, a chosen pair costs just that, and no dual is
-above its item's price. An item is *wanting* if it has room though its dual is below its price. With
+Throughout, no pair that is left costs less than its two duals, and no chosen pair costs more. It
+costs just that unless both its items have several places; then the difference is its *slack*. An
+item's dual is above its price only while it has no more than its least use.
+
+An item is *wanting* if it lacks its least use, or has room though its dual is below its price. With
 none on either side, the pairs are optimal. A search serves one wanting row and leaves no other item
 wanting, so the columns are served by the same kernel with the sides exchanged.
-
-No allowed pair may join two items that both have a capacity above 1.
 
 See Jonker and Volgenant, "A shortest augmenting path algorithm for dense and sparse linear
 assignment problems", 1987.
@@ -51,43 +52,56 @@ class Arcs(NamedTuple):
 
 
 class Side(NamedTuple):
-    """The items of one set. Each has `used` partners, which are in `mates` from its `first` on."""
+    """The items of one set. Each has `used` partners, which are in `mates` from its `first` on.
+
+    `paid` holds, in the same places, the costs of the pairs that may have slack.
+    """
 
     capacity: Ints
+    least: Ints
     price: Floats
     dual: Floats
     used: Ints
     first: Ints
     mates: Ints
+    paid: Floats
 
 
 class Workspace(NamedTuple):
-    """For searches from the rows. `columns` and `rows` have a line for each name below."""
+    """For searches from the rows. `columns` and `rows` have a line for each name below.
+
+    The `heap` is of columns, if sparse. The `queue` is of rows that are reached over some slack.
+    """
 
     columns: Floats
     rows: Floats
     heap: Floats
     heap_columns: Ints
+    queue: Floats
+    queue_rows: Ints
 
 
 _DISTANCE = 0  # from the source. Once closed, it is inf if dense, and -inf if sparse.
 _BEFORE = 1  # the row before the column on its shortest path
 _CLOSED, _CLOSED_AT = 2, 3  # the closed columns in order, and their distances
-_OPEN_DUAL, _FULL = 4, 5  # if dense: the dual, or -inf once closed; and inf where there is no room
+_OPEN_DUAL = 4  # if dense: the dual, or -inf once closed
 _SEEN = 4  # if sparse: the columns whose distance has to be reset
+_FULL = 5  # 0 where a column takes one more row at its dual, and otherwise inf
 _STACK, _LEFT = 6, 7  # the closed columns that have rows left to scan, and how many
 _TURN = 8  # which of the column's rows was scanned last, in any search
-_SCANNED, _SCANNED_AT = 0, 1  # the scanned rows in order, and their distances
-_VIA = 2  # the column through which a row was reached
+_HIDDEN = 9  # what marked a column as open, while one of its own rows is scanned
+_ROW_DISTANCE = 0  # if it is queued; -inf once scanned
+_SCANNED, _SCANNED_AT = 1, 2  # the scanned rows in order, and their distances
+_VIA = 3  # the column through which a row was reached
 
 
-def new_workspace(arcs: Arcs, columns: int) -> Workspace:
+def new_workspace(arcs: Arcs, columns: Side) -> Workspace:
     """Make room for searches along these arcs."""
-    room = 0 if arcs.is_dense else len(arcs.costs)
-    lines = np.zeros((9, columns))
-    lines[_DISTANCE] = np.inf
-    rows = np.empty((3, len(arcs.starts) - 1))
-    return Workspace(lines, rows, np.empty(room), np.empty(room, np.int64))
+    room, places = 0 if arcs.is_dense else len(arcs.costs) + 1, len(columns.mates) + 1
+    lines, rows = np.zeros((10, len(columns.used))), np.empty((4, len(arcs.starts) - 1))
+    lines[_DISTANCE] = rows[_ROW_DISTANCE] = np.inf
+    heap = np.empty(room), np.empty(room, np.int64)
+    return Workspace(lines, rows, *heap, np.empty(places), np.empty(places, np.int64))
 
 
 @bare_kernel
@@ -96,25 +110,30 @@ def serve_rows(
 ) -> tuple[int, int]:
     """Serve the wanting rows from `row` on, for a quota of work. Returns the next, and the work.
 
-    The next is `INFEASIBLE` if a required place cannot be filled. A greedy search moves no other
-    row, passes over what it cannot fill, and spoils the duals.
+    The next is `INFEASIBLE` if a required place cannot be filled. A greedy search takes the first
+    end that it sees, and spoils the duals. It counts as work only if it has to move other rows.
     """
     work = 0
-    if arcs.is_dense:
+    if row == 0:
         for column in range(len(columns.used)):
-            has_room = columns.used[column] < columns.capacity[column]
-            space.columns[_FULL, column] = 0.0 if has_room else np.inf
+            space.columns[_FULL, column] = _fullness(columns, column)
     while row < len(rows.used) and work < quota:
-        if rows.used[row] == rows.capacity[row] or rows.dual[row] >= rows.price[row]:
+        is_content = rows.used[row] >= rows.least[row] and rows.dual[row] >= rows.price[row]
+        if is_content or rows.used[row] == rows.capacity[row]:
             row += 1
             continue
         is_served, steps = _serve(arcs, rows, columns, space, row, is_greedy)
         work += steps
         if not is_served:
-            if not is_greedy:
-                return INFEASIBLE, work
-            row += 1
+            return INFEASIBLE, work
     return row, work
+
+
+@inner_kernel
+def _fullness(columns: Side, column: int) -> float:
+    is_held_back = columns.dual[column] > columns.price[column]
+    most = columns.least[column] if is_held_back else columns.capacity[column]
+    return 0.0 if columns.used[column] < most else np.inf
 
 
 @inner_kernel
@@ -127,6 +146,7 @@ def _serve(
     open_dual, full, seen = space.columns[_OPEN_DUAL], space.columns[_FULL], space.columns[_SEEN]
     stack, left, turn = space.columns[_STACK], space.columns[_LEFT], space.columns[_TURN]
     scanned, scanned_at, via = space.rows[_SCANNED], space.rows[_SCANNED_AT], space.rows[_VIA]
+    row_distance, hidden = space.rows[_ROW_DISTANCE], space.columns[_HIDDEN]
     marks = open_dual if arcs.is_dense else distance
     if arcs.is_dense:
         for column in range(len(distance)):
@@ -134,90 +154,131 @@ def _serve(
     if rows.used[source] == 0:  # Any dual will do: all distances shift alike.
         rows.dual[source] = 0.0
     row, via[source] = source, NOBODY
-    scans, closings, sightings, heaped, depth, work = 0, 0, 0, 0, 0, 0
-    reach, nearest, column = 0.0, np.inf, NOBODY
+    scans, closings, sightings, heaped, queued, depth, work = 0, 0, 0, 0, 0, 0, 0
+    reach, nearest, nearest_column = 0.0, np.inf, NOBODY
     end, end_row, end_column = np.inf, NOBODY, NOBODY
     while True:
-        scanned[scans], scanned_at[scans] = row, reach
-        scans += 1
-        if reach + (rows.price[row] - rows.dual[row]) < end:
-            end, end_row, end_column = reach + (rows.price[row] - rows.dual[row]), row, NOBODY
-        # The row's partners are as far as it is, and lead nowhere else.
-        for place in range(rows.first[row], rows.first[row] + rows.used[row]):
-            mate = rows.mates[place]
-            if marks[mate] > -np.inf:
-                closed[closings], closed_at[closings] = mate, reach
-                closings += 1
-                distance[mate] = np.inf
-                marks[mate] = -np.inf
+        base, first, last, hidings = np.inf, 0, 0, 0
+        if row != NOBODY:
+            scanned[scans], scanned_at[scans], row_distance[row] = row, reach, -np.inf
+            scans += 1
+            base, first, last = reach - rows.dual[row], arcs.starts[row], arcs.starts[row + 1]
+            through = reach + (rows.price[row] - rows.dual[row])
+            if through < end and rows.used[row] + (row == source) > rows.least[row]:
+                end, end_row, end_column = through, row, NOBODY
+            # The row cannot take a partner again. One that has one place is as far as it is.
+            for place in range(rows.first[row], rows.first[row] + rows.used[row]):
+                mate = rows.mates[place]
+                if columns.capacity[mate] > 1:
+                    hidden[mate], marks[mate] = marks[mate], -np.inf
+                    hidings = rows.used[row]
+                elif marks[mate] > -np.inf:
+                    closed[closings], closed_at[closings] = mate, reach
+                    closings += 1
+                    distance[mate] = np.inf
+                    marks[mate] = -np.inf
 
-        base, first, last = reach - rows.dual[row], arcs.starts[row], arcs.starts[row + 1]
-        if arcs.is_dense:
-            work += _WORK_PER_ROW + (last - first) // _DENSE_ARCS_PER_WORK
-            nearest, column, free = _scan_dense(arcs.costs[first:last], base, row, space.columns)
-            if free < end:
-                end, end_row = free, NOBODY
-        else:
-            work += _WORK_PER_ROW + (last - first) * _WORK_PER_SPARSE_ARC
+        work += _WORK_PER_ROW
+        if not arcs.is_dense:
+            work += (last - first) * _WORK_PER_SPARSE_ARC
             for arc in range(first, last):
                 head = arcs.heads[arc]
                 through = arcs.costs[arc] - columns.dual[head] + base
                 if through >= end or through >= distance[head]:
                     continue
-                if columns.used[head] < columns.capacity[head]:
+                if full[head] == 0:
                     end, end_row, end_column = through, row, head
                     continue
                 if distance[head] == np.inf:
                     seen[sightings], sightings = head, sightings + 1
                 distance[head], before[head] = through, row
                 heaped = push(space.heap, space.heap_columns, heaped, through, head)
+        elif row != NOBODY or (depth == 0 and nearest == np.inf):  # With no row, it only looks.
+            work += len(distance) // _DENSE_ARCS_PER_WORK
+            costs = arcs.costs[first : first + len(distance)]
+            nearest, nearest_column, free = _scan_dense(costs, base, row, space.columns)
+            if free < end:
+                end, end_row = free, NOBODY
+        for at in range(hidings):
+            mate = rows.mates[rows.first[row] + at]
+            if columns.capacity[mate] > 1:
+                marks[mate] = hidden[mate]
+        if not arcs.is_dense:
             while heaped and distance[space.heap_columns[0]] == -np.inf:
                 heaped = pop_least(space.heap, space.heap_columns, heaped)
             nearest = np.inf
             if heaped:
-                nearest, column = space.heap[0], space.heap_columns[0]
+                nearest, nearest_column = space.heap[0], space.heap_columns[0]
 
         # Among ties the search goes deep, and a column's rows take turns. Otherwise the same
         # rows of a crowded column would be scanned in vain, in search after search.
         if depth == 0:
-            reach = nearest
-        if reach >= end or is_greedy:
+            reach = min(nearest, space.queue[0]) if queued else nearest
+        if reach >= end or (is_greedy and end < np.inf):
             break
-        if nearest > reach:
+        if nearest <= reach:
+            column, waiting, nearest = nearest_column, columns.used[nearest_column], np.inf
+            closed[closings], closed_at[closings] = column, reach
+            closings += 1
+            distance[column] = np.inf
+            marks[column] = -np.inf
+            if (
+                waiting < columns.capacity[column]
+            ):  # It has room once its dual is down to its price.
+                through = reach + (columns.dual[column] - columns.price[column])
+                if through < end:
+                    end, end_row, end_column = through, int(before[column]), column
+        elif depth:
             depth -= 1
             column, waiting = int(stack[depth]), int(left[depth])
         else:
-            waiting = columns.used[column]  # The first of them closes it.
+            row = space.queue_rows[0]
+            queued = pop_least(space.queue, space.queue_rows, queued)
+            row = NOBODY if row_distance[row] == -np.inf else row
+            continue
         place = 0
         if columns.used[column] > 1:
             place = int(turn[column]) + 1 if turn[column] + 1 < columns.used[column] else 0
             turn[column], stack[depth], left[depth] = place, column, waiting - 1
             depth += waiting > 1
-        row = columns.mates[columns.first[column] + place]
-        via[row] = column
+        place += columns.first[column]
+        row = columns.mates[place]
+        if columns.capacity[column] > 1 and rows.capacity[row] > 1:
+            through = reach + (rows.dual[row] + columns.dual[column] - columns.paid[place])
+            if through >= min(row_distance[row], end):
+                row = NOBODY
+            elif through > reach:
+                row_distance[row], via[row] = through, column
+                queued = push(space.queue, space.queue_rows, queued, through, row)
+                row = NOBODY
+        if row != NOBODY:
+            via[row] = column
 
-    if not arcs.is_dense:
-        for at in range(sightings):
-            distance[int(seen[at])] = np.inf
-        for at in range(closings):
-            distance[int(closed[at])] = np.inf
+    for at in range(queued):
+        row_distance[space.queue_rows[at]] = np.inf
+    for at in range(sightings):
+        distance[int(seen[at])] = np.inf
     if end == np.inf:
         return False, work
-    for at in range(closings):
-        columns.dual[int(closed[at])] -= end - closed_at[at]
-    for at in range(scans):
-        rows.dual[int(scanned[at])] += end - scanned_at[at]
     if end_row == NOBODY:
         end_column = 0
         while distance[end_column] + full[end_column] != end:
             end_column += 1
         end_row = int(before[end_column])
-        if columns.used[end_column] + 1 == columns.capacity[end_column]:
-            full[end_column] = np.inf
-    elif end_column == NOBODY:
+    for at in range(closings):
+        columns.dual[int(closed[at])] -= end - closed_at[at]
+        distance[int(closed[at])] = np.inf
+    for at in range(scans):
+        rows.dual[int(scanned[at])] += end - scanned_at[at]
+        row_distance[int(scanned[at])] = np.inf
+    _augment(arcs, rows, columns, space, end_row, end_column)
+    if end_column == NOBODY:
         rows.dual[end_row] = rows.price[end_row]
-    _augment(rows, columns, before, via, end_row, end_column)
-    return True, work
+    else:
+        if full[end_column] > 0:
+            columns.dual[end_column] = columns.price[end_column]
+        full[end_column] = _fullness(columns, end_column)
+    return True, 0 if is_greedy and scans == 1 else work
 
 
 @inner_kernel
@@ -248,21 +309,29 @@ def _scan_dense(costs: Floats, base: float, row: int, lines: Floats) -> tuple[fl
 
 
 @inner_kernel
-def _augment(rows: Side, columns: Side, before: Floats, via: Floats, row: int, column: int) -> None:
+def _augment(
+    arcs: Arcs, rows: Side, columns: Side, space: Workspace, row: int, column: int
+) -> None:
     """Give a row a column or `NOBODY`, and each row before it the column that the next has left."""
     displaced = NOBODY
     while True:
-        left = int(via[row])
-        _exchange(rows, row, left, column)
+        left, arc = int(space.rows[_VIA, row]), arcs.starts[row]
+        if column != NOBODY and min(rows.capacity[row], columns.capacity[column]) > 1:
+            if arcs.is_dense:
+                arc += column
+            while not arcs.is_dense and arcs.heads[arc] != column:
+                arc += 1
+        cost = 0.0 if column == NOBODY else arcs.costs[arc]
+        _exchange(rows, row, left, column, cost)
         if column != NOBODY:
-            _exchange(columns, column, displaced, row)
+            _exchange(columns, column, displaced, row, cost)
         if left == NOBODY:
             return
-        displaced, row, column = row, int(before[left]), left
+        displaced, row, column = row, int(space.columns[_BEFORE, left]), left
 
 
 @inner_kernel
-def _exchange(side: Side, item: int, old: int, new: int) -> None:
+def _exchange(side: Side, item: int, old: int, new: int, cost: float) -> None:
     """Give an item a new partner for an old one. Either may be `NOBODY`."""
     end = side.first[item] + side.used[item]
     if old != NOBODY:
@@ -270,35 +339,8 @@ def _exchange(side: Side, item: int, old: int, new: int) -> None:
         while side.mates[place] != old:
             place += 1
         end -= 1
-        side.mates[place] = side.mates[end]
+        side.mates[place], side.paid[place] = side.mates[end], side.paid[end]
     if new != NOBODY:
-        side.mates[end] = new
+        side.mates[end], side.paid[end] = new, cost
         end += 1
     side.used[item] = end - side.first[item]
-
-
-@bare_kernel
-def cheapest_arcs(arcs: Arcs, column_duals: Floats, cheapest: Floats) -> None:
-    """Find each row's least cost less the column's dual."""
-    for row in range(len(cheapest)):
-        first, best = arcs.starts[row], np.inf
-        if arcs.is_dense:
-            costs, bests = arcs.costs[first : arcs.starts[row + 1]], spread(np.inf)
-            for step in range(0, len(costs), LANES):
-                start = min(step, len(costs) - LANES)
-                bests = lesser(subtract(load(costs, start), load(column_duals, start)), bests)
-            best = least(bests)
-        else:
-            for arc in range(first, arcs.starts[row + 1]):
-                best = min(best, arcs.costs[arc] - column_duals[arcs.heads[arc]])
-        cheapest[row] = best
-
-
-@bare_kernel
-def turn_arcs(arcs: Arcs, next_place: Ints, heads: Ints, costs: Floats) -> None:
-    """File sparse arcs by their columns, given where those begin."""
-    for row in range(len(arcs.starts) - 1):
-        for arc in range(arcs.starts[row], arcs.starts[row + 1]):
-            place = next_place[arcs.heads[arc]]
-            heads[place], costs[place] = row, arcs.costs[arc]
-            next_place[arcs.heads[arc]] += 1

@@ -53,6 +53,18 @@ def test_the_route_proves_every_kind_of_two_sets(larger):
     sweep(seeds_of(*problems.SOURCES[:5], step=7 if larger else 1), test)
 
 
+@pytest.mark.parametrize("larger", [False, True])
+def test_the_route_proves_least_uses_and_capacities_on_both_sides(larger):
+    def test(seed):
+        case = problems.make(seed, larger, links=[(0, 1)], wide=True)
+        if not (larger and "big-M" in case.costs):
+            best = (oracles.by_highs if larger else oracles.by_enumeration)(case)
+            result = check(case, best, "dual")
+            assert result is None or case.closable or is_routed(result, "two sets"), case.kind
+
+    sweep(seeds_of(*problems.SOURCES[:5], step=5 if larger else 1), test)
+
+
 @pytest.mark.parametrize("links", [*CHAINS, *OTHER_FORESTS], ids=str)
 def test_forests_agree_with_enumeration(links):
     def test(seed):

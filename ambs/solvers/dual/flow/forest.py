@@ -8,7 +8,8 @@ most, and with no other costs. That is the optimum if the tables' choices agree:
 - In full matches, they do at a set that is in one table, or is used up. A set that is in two and
   has capacity 1 makes them agree, by joining them into one network: see `_path_network`.
 
-Otherwise the matches are only a start.
+Otherwise the matches are only a start. A least use holds in each table of full matches. With
+missing members, or if its item may close, it is only checked at the end.
 """
 
 from functools import partial
@@ -32,11 +33,9 @@ def is_forest(task: Task) -> bool:
     if not isinstance(source, Pairs) or task.one_set or not 1 < len(source.tables) < slots:
         return False
     is_shared = np.maximum.reduceat(task.capacity, task.first) > 1
-    if task.min_use is not None or is_shared.all():
-        return False
     if is_shared[source.slot_pairs].all(axis=0).any():
         return False
-    return len(source.tables) == slots - len(_trees(_neighbours(task)))
+    return task.has_single_set and len(source.tables) == slots - len(_trees(_neighbours(task)))
 
 
 def match_forest(attempt: Attempt) -> Strategy:
@@ -51,8 +50,8 @@ def match_forest(attempt: Attempt) -> Strategy:
     for path in paths:
         networks.append(_path_network(task, path, [sets[slot] for slot in path]))
         for slot in (path[0], path[-1]):  # A price is paid in one network only.
-            capacity, price = sets[slot]
-            sets[slot] = Items(capacity, np.where(price == np.inf, np.inf, 0))
+            is_required = sets[slot].price == np.inf
+            sets[slot] = sets[slot]._replace(price=np.where(is_required, np.inf, 0))
     yield from settle(attempt, networks, partial(_solution, task, neighbours, trees, paths))
 
 
@@ -87,11 +86,13 @@ def _charged_sets(task: Task) -> list[Items]:
     """The sets, with what an item is sure to pay for a place that has no partner in a table."""
     sets = [items_of(task, slot) for slot in range(len(task.shape))]
     if task.source.has_missing:  # It may yet sit in a match, free, beside sets that it ignores.
-        return [Items(capacity, np.minimum(price, 0)) for capacity, price in sets]
+        return [Items(capacity, np.minimum(price, 0)) for capacity, price, _ in sets]
     counts = {int(items.capacity.sum()) for items in sets if _is_used_up(items)}
     return [
-        Items(capacity, np.where(capacity > 0, np.inf, 0) if capacity.sum() in counts else price)
-        for capacity, price in sets
+        Items(items.capacity, np.where(items.capacity > 0, np.inf, 0))
+        if items.capacity.sum() in counts
+        else items
+        for items in sets
     ]
 
 
@@ -129,12 +130,13 @@ def _path_network(task: Task, path: list[int], sets: list[Items]) -> Network:
         *ends, costs = allowed_pairs(arcs_of(given[min(s, t), max(s, t)]))
         rows, columns = ends if s < t else ends[::-1]
         parts.append((first[at] + rows, first[at + 1] - first[1] + columns, costs))
-    capacity, price = map(np.concatenate, zip(*sets, strict=True))
+    limits = ((items.capacity, items.price, items.needed) for items in sets)
+    capacity, price, least = map(np.concatenate, zip(*limits, strict=True))
     inner = first[1] + np.flatnonzero(capacity[first[1] : first[-2]])
     parts.append((inner, inner - first[1], price[inner]))
     price[inner] = np.inf
     rows, columns, costs = map(np.concatenate, zip(*parts, strict=True))
-    sides = (Items(capacity[span], price[span]) for span in (np.s_[: first[-2]], np.s_[first[1] :]))
+    sides = map(Items(capacity, price, least).at, (np.s_[: first[-2]], np.s_[first[1] :]))
     return Network(listed_arcs(rows, columns, costs, first[-2]), *sides)
 
 

@@ -14,7 +14,7 @@ Link: TypeAlias = tuple[int, int]
 def joined(
     task: Task, neighbours: list[list[int]], trees: list[list[Link]], pairs: dict[Link, Ints]
 ) -> Ints | None:
-    """The matches that are large enough, or None if they leave out a required item."""
+    """The matches that are large enough, or None if they use an item too seldom."""
     assert isinstance(task.source, Pairs)
     tuples = _connected(task, trees, pairs)
     if task.source.min_size > 2:
@@ -24,6 +24,11 @@ def joined(
     is_required = task.price == np.inf
     if is_required.any() and _room(task, tuples)[is_required].any():
         return None
+    if task.min_use is not None:
+        used = task.capacity - _room(task, tuples)
+        is_closed = False if task.may_close is None else task.may_close & (used == 0)
+        if not (is_closed | (used >= task.min_use)).all():
+            return None
     return tuples
 
 

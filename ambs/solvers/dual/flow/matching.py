@@ -9,21 +9,17 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.errors import InfeasibleError, infeasible
-from ambs.kernels.dual.paths import (
-    INFEASIBLE,
-    NOBODY,
-    Side,
-    cheapest_arcs,
-    new_workspace,
-    serve_rows,
-)
-from ambs.problem.costs import EXACT
-from ambs.rounding import exact_sum
+from ambs.kernels.dual.paths import INFEASIBLE, Side, new_workspace, serve_rows
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.context import Context, Finished
+from ambs.solvers.dual.flow.core import match_by_core
+from ambs.solvers.dual.flow.duals import certified
 from ambs.solvers.dual.flow.network import Items, Network
 from ambs.solvers.dual.state import Strategy
+
+_WORK_AFTER_STOP = 4e7
+"""For the paths by which a stopped search fills its required places, within the time's grace."""
 
 
 class Matching(NamedTuple):
@@ -35,12 +31,18 @@ class Matching(NamedTuple):
     bound: Fraction
 
 
-def match(network: Network, whole: bool, context: Context) -> Matching:
-    """Solve a network, whose costs may be `whole` numbers. If stopped, finish greedily."""
+def match(
+    network: Network, whole: bool, context: Context, like: Matching | None = None
+) -> Matching:
+    """Solve a network, whose costs may be `whole` numbers. If stopped, finish greedily.
+
+    It starts from the duals of a network that is much `like` it, if there is one.
+    """
     _, rows, columns = network
     if _claim_to_rows(columns, rows) <= _claim_to_rows(rows, columns):
-        return _match_from_rows(network, whole, context)
-    pairs, column_duals, row_duals, bound = _match_from_rows(network.turned(), whole, context)
+        return _match_from_rows(network, whole, context, like and like.column_duals)
+    turned = _match_from_rows(network.turned(), whole, context, like and like.row_duals)
+    pairs, column_duals, row_duals, bound = turned
     return Matching(None if pairs is None else pairs[:, ::-1], row_duals, column_duals, bound)
 
 
@@ -75,6 +77,7 @@ def settle(
             network.residual(each.row_duals, each.column_duals, 2 * gap)
             for network, each in zip(networks, matchings, strict=True)
         ]
+        taken_out -= sum(network.floor() for network in networks)
 
 
 def _claim_to_rows(items: Items, others: Items) -> tuple[bool, float, int]:
@@ -92,15 +95,35 @@ def _is_crowded(items: Items) -> bool:
     return bool(items.capacity.sum() >= settings.CROWDED_PLACES * len(items.capacity))
 
 
-def _first_duals(network: Network, whole: bool, context: Context) -> Floats:
-    """A guess at the columns' duals.
-
-    A search through a full column scans all its rows. So crowded columns take their duals from a
-    sample of the rows, and then fill up only towards the end.
-    """
-    if _is_crowded(network.columns) and len(network.rows.price) > settings.CROWDED_PLACES:
+def _match_from_rows(
+    network: Network, whole: bool, context: Context, guess: Floats | None
+) -> Matching:
+    """Crowded columns take their duals from a sample of the rows, so that they fill up late."""
+    is_crowded = _is_crowded(network.columns) and len(network.rows.price) > settings.CROWDED_PLACES
+    if guess is None and is_crowded:
         with suppress(InfeasibleError):
-            return match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
+            guess = match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
+    start = _first_duals(network) if guess is None else network.columns.capped(guess)
+
+    def solve(core: Network) -> tuple[Ints, Floats]:
+        context.poll()
+        rows, columns = _new_sides(core, core.columns.capped(start))
+        _serve_both(core, rows, columns, context)
+        return _pairs(rows), core.columns.capped(columns.dual)
+
+    rows, columns = _new_sides(network, start.copy())
+    try:
+        found = match_by_core(network, start, solve) if is_crowded else None
+        if found is None:
+            _serve_both(network, rows, columns, context)
+            found = _pairs(rows), columns.dual
+    except Finished:
+        proof = certified(network, columns.dual, whole)
+        return Matching(_pairs(rows) if _serve_both(network, rows, columns, None) else None, *proof)
+    return Matching(found[0], *certified(network, found[1], whole))
+
+
+def _first_duals(network: Network) -> Floats:
     duals = network.columns.price.copy()
     if (is_required := duals == np.inf).any():
         minima = network.column_minima()
@@ -108,64 +131,40 @@ def _first_duals(network: Network, whole: bool, context: Context) -> Floats:
     return duals
 
 
-def _match_from_rows(network: Network, whole: bool, context: Context) -> Matching:
-    start = _first_duals(network, whole, context)
-    rows = _new_side(network.rows, np.full(len(network.rows.price), -np.inf))
-    columns, is_stopped = _new_side(network.columns, start), True
-    with suppress(Finished):
-        _serve_both(network, rows, columns, context)
-        is_stopped = False
-    row_duals, column_duals = _feasible_duals(network, columns.dual, whole)
-    if is_stopped:
-        _serve_both(network, rows, columns, None)
-    places = [np.repeat(row_duals, rows.capacity), np.repeat(column_duals, columns.capacity)]
-    pairs = None if is_stopped and (_is_short(rows) or _is_short(columns)) else _pairs(rows)
-    return Matching(pairs, row_duals, column_duals, exact_sum(np.concatenate(places)))
+def _new_sides(network: Network, column_duals: Floats) -> tuple[Side, Side]:
+    row_duals = np.full(len(network.rows.price), -np.inf)
+    return _new_side(network.rows, row_duals), _new_side(network.columns, column_duals)
 
 
 def _new_side(items: Items, duals: Floats) -> Side:
-    ends = items.capacity.cumsum()
-    used, mates = np.zeros(len(ends), np.int64), np.full(ends[-1], NOBODY)
-    return Side(items.capacity, items.price, duals, used, ends - items.capacity, mates)
+    capacity, price, least = items
+    ends = capacity.cumsum()
+    used, mates = np.zeros(len(ends), np.int64), np.empty(ends[-1], np.int64)
+    least = used.copy() if least is None else least
+    return Side(capacity, least, price, duals, used, ends - capacity, mates, np.empty(len(mates)))
 
 
-def _serve_both(network: Network, rows: Side, columns: Side, context: Context | None) -> None:
-    """With no context to poll, be greedy."""
-    _serve(network, rows, columns, context)
-    if ((columns.used < columns.capacity) & (columns.dual < columns.price)).any():
-        _serve(network.turned(), columns, rows, context)
+def _serve_both(network: Network, rows: Side, columns: Side, context: Context | None) -> bool:
+    """With no context to poll, be greedy. Tell whether all have been served."""
+    if not _serve(network, rows, columns, context):
+        return False
+    wanted = np.where(columns.dual < columns.price, columns.capacity, columns.least)
+    return not (columns.used < wanted).any() or _serve(network.turned(), columns, rows, context)
 
 
-def _serve(network: Network, rows: Side, columns: Side, context: Context | None) -> None:
+def _serve(network: Network, rows: Side, columns: Side, context: Context | None) -> bool:
     arcs, row = network.arcs, 0
-    space = new_workspace(arcs, len(columns.used))
+    space = new_workspace(arcs, columns)
     if context is None:
-        serve_rows(arcs, rows, columns, space, row, np.inf, True)
-        return
+        row, _ = serve_rows(arcs, rows, columns, space, row, _WORK_AFTER_STOP, True)
+        return row == len(rows.used)
     while row < len(rows.used):
         context.poll()
         row, work = serve_rows(arcs, rows, columns, space, row, settings.WORK_PER_CALL, False)
         context.work += work
         if row == INFEASIBLE:
             raise infeasible()
-
-
-def _feasible_duals(network: Network, column_duals: Floats, whole: bool) -> tuple[Floats, Floats]:
-    """Work out the rows' duals from the costs, so that the bound owes nothing to the search."""
-    column_duals = np.minimum(column_duals, network.columns.price)
-    cheapest = np.empty(len(network.rows.price))
-    cheapest_arcs(network.arcs, column_duals, cheapest)
-    size = np.where(cheapest < np.inf, np.abs(cheapest), 0)
-    if not whole or size.max() >= EXACT:
-        cheapest -= 2.0**-52 * size * (size >= EXACT if whole else 1)
-    row_duals = np.minimum(cheapest, network.rows.price)
-    if row_duals.max() == np.inf:
-        raise infeasible()
-    return row_duals, column_duals
-
-
-def _is_short(side: Side) -> bool:
-    return bool(((side.used < side.capacity) & (side.price == np.inf)).any())
+    return True
 
 
 def _pairs(rows: Side) -> Ints:

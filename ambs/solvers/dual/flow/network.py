@@ -1,34 +1,82 @@
 """A two-set problem, in the form that the kernels take."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.kernels.dual.paths import Arcs, turn_arcs
+from ambs.kernels.dual.arcs import cheapest_few, turn_arcs
+from ambs.kernels.dual.paths import Arcs
 from ambs.kernels.lanes import LANES
 from ambs.problem.sources import tables
-from ambs.rounding import exact_difference, minus
+from ambs.rounding import exact_difference, exact_sum, minus
 
 _NO_HEADS = np.empty(0, np.int32)
 
 
 class Items(NamedTuple):
-    """The places of one side's items, and the price of an unused one: ``inf`` if it is required."""
+    """The places of one side's items, and the price of an unused one: ``inf`` if it is required.
+
+    Whatever the price, an item uses its `least` number of them, if there is one.
+    """
 
     capacity: Ints
     price: Floats
+    least: Ints | None = None
+
+    @property
+    def needed(self) -> Ints:
+        """The places of each item that every solution uses."""
+        return np.where(
+            self.price == np.inf, self.capacity, 0 if self.least is None else self.least
+        )
+
+    def at(self, which: Ints | slice) -> "Items":
+        """Some of the items."""
+        least = None if self.least is None else self.least[which].copy()
+        return Items(self.capacity[which].copy(), self.price[which].copy(), least)
+
+    def capped(self, duals: Floats) -> Floats:
+        """The nearest duals that are feasible: only one with a least use may exceed its price."""
+        capped = np.minimum(duals, self.price)
+        return capped if self.least is None else np.where(self.least > 0, duals, capped)
+
+
+class Shortlist(NamedTuple):
+    """The cheapest arcs of each row, in order, from ``starts[row]`` on.
+
+    Their `values` are their costs less their columns' duals, or ``inf`` where the arcs run out.
+    """
+
+    starts: Ints
+    values: Floats
+    numbers: Ints
 
 
 class Network(NamedTuple):
-    """Choose pairs within the capacities, at the least total of costs and prices.
+    """Choose distinct pairs within the limits, at the least total of costs and prices.
 
-    In each allowed pair, one item at least has capacity 1, and neither has 0.
+    No allowed pair has an item of capacity 0.
     """
 
     arcs: Arcs
     rows: Items
     columns: Items
+
+    @property
+    def has_slack(self) -> bool:
+        """Whether both sides have items with several places, so that a pair may beat its duals."""
+        return bool(self.rows.capacity.max() > 1 and self.columns.capacity.max() > 1)
+
+    def floor(self) -> Fraction:
+        """What all the negative costs and prices come to."""
+        terms = [self.arcs.costs[self.arcs.costs < 0]]
+        for items in (self.rows, self.columns):
+            terms.append(
+                np.repeat(items.price, (items.capacity - items.needed) * (items.price < 0))
+            )
+        return exact_sum(np.concatenate(terms))
 
     def turned(self) -> "Network":
         """The same problem, with rows and columns exchanged."""
@@ -42,17 +90,33 @@ class Network(NamedTuple):
 
     def sample(self, stride: int) -> "Network":
         """Every so many rows, and the columns with their share of the places."""
-        rows = Items(self.rows.capacity[::stride].copy(), self.rows.price[::stride].copy())
-        capacity, height = self.columns.capacity, len(rows.price)
-        ends = np.rint(capacity.cumsum() * (height / len(self.rows.price))).astype(np.int64)
-        shares = np.maximum(np.diff(ends, prepend=0), np.minimum(capacity, 1))
-        if self.arcs.is_dense:
-            arcs = arcs_of(self.arcs.costs.reshape(-1, len(capacity))[::stride])
+        (capacity, price, least), height = self.columns, len(self.rows.price)
+        kept = np.arange(0, height, stride)
+        share = self.rows.capacity[kept].sum() / max(self.rows.capacity.sum(), 1)
+        ends = np.rint(capacity.cumsum() * share).astype(np.int64)
+        places = np.maximum(np.diff(ends, prepend=0), np.minimum(capacity, 1))
+        if least is not None:
+            least = np.minimum((least * share).astype(np.int64), places)
+        return self.of_rows(kept, Items(places, price, least))
+
+    def of_rows(self, kept: Ints, columns: Items) -> "Network":
+        """Some of the rows, and the columns with other limits."""
+        arcs = self.arcs
+        if arcs.is_dense:
+            arcs = arcs_of(arcs.costs.reshape(-1, len(columns.price))[kept])
         else:
-            tails, heads, costs = allowed_pairs(self.arcs)
-            kept = tails % stride == 0
-            arcs = listed_arcs(tails[kept] // stride, heads[kept], costs[kept], height)
-        return Network(arcs, rows, Items(shares, self.columns.price))
+            counts = arcs.starts[kept + 1] - arcs.starts[kept]
+            starts = np.append(0, counts.cumsum())
+            numbers = np.arange(starts[-1]) + np.repeat(arcs.starts[kept] - starts[:-1], counts)
+            arcs = Arcs(starts, arcs.heads[numbers], arcs.costs[numbers], False)
+        return Network(arcs, self.rows.at(kept), columns)
+
+    def shortlist(self, column_duals: Floats) -> Shortlist:
+        """For each row, one arc more than it has places."""
+        starts = np.append(0, (self.rows.capacity + 1).cumsum())
+        found = Shortlist(starts, np.full(starts[-1], np.inf), np.zeros(starts[-1], np.int64))
+        cheapest_few(self.arcs, column_duals, *found)
+        return found
 
     def column_minima(self) -> Floats:
         """The least cost of each column."""
@@ -72,25 +136,38 @@ class Network(NamedTuple):
         return arcs.costs - column_values[arcs.heads] - np.repeat(row_values, np.diff(arcs.starts))
 
     def residual(self, row_duals: Floats, column_duals: Floats, limit: float) -> "Network":
-        """What feasible duals leave of the costs and prices, rounded down, as far as a `limit`.
+        """What feasible duals leave of the costs and prices, towards 0, as far as a `limit`.
 
-        A solution comes to at least the duals' bound plus its total there. One that is not allowed
-        there comes to at least their bound plus the limit.
+        A solution comes to at least the duals' bound plus what it has there above the `floor`. One
+        that is not allowed there comes to at least their bound plus the limit. To keep the numbers
+        small, no saving counts for more than twice the limit.
         """
         reach = row_duals + limit + 2.0**-50 * (np.abs(row_duals) + limit)
         if limit == np.inf:
             kept = np.flatnonzero(self.arcs.costs < np.inf)
         else:
             kept = np.flatnonzero(self.above(reach, column_duals) <= 0)
-        rows, columns = _ends_of(self.arcs, kept)
-        rest, first_loss = exact_difference(self.arcs.costs[kept], column_duals[columns])
-        rest, second_loss = exact_difference(rest, row_duals[rows])
-        costs = np.maximum(minus(rest, -minus(first_loss, -second_loss)), 0)
+        rows, columns = ends_of(self.arcs, kept)
+        terms = self.arcs.costs[kept], column_duals[columns], row_duals[rows]
+        costs = reduced_costs(*terms)
+        if (is_saving := costs < 0).any():
+            savings = reduced_costs(*(-each[is_saving] for each in terms))
+            costs[is_saving] = -np.minimum(savings, 2 * limit)
         sides = []
         for items, duals in ((self.rows, row_duals), (self.columns, column_duals)):
             price = minus(items.price, duals)
-            sides.append(Items(items.capacity, np.where(price <= limit, price, np.inf)))
+            if (is_saving := price < 0).any():
+                savings = minus(duals[is_saving], items.price[is_saving])
+                price[is_saving] = -np.minimum(savings, 2 * limit)
+            sides.append(items._replace(price=np.where(price <= limit, price, np.inf)))
         return Network(listed_arcs(rows, columns, costs, len(row_duals)), *sides)
+
+
+def reduced_costs(costs: Floats, column_duals: Floats, row_duals: Floats) -> Floats:
+    """Finite costs less two duals each, rounded down, but never to another sign."""
+    rest, first_loss = exact_difference(costs, column_duals)
+    rest, second_loss = exact_difference(rest, row_duals)
+    return minus(rest, -minus(first_loss, -second_loss))
 
 
 def arcs_of(table: tables.Table) -> Arcs:
@@ -116,10 +193,10 @@ def listed_arcs(rows: Ints, columns: Ints, costs: Floats, height: int) -> Arcs:
 def allowed_pairs(arcs: Arcs) -> tuple[Ints, Ints, Floats]:
     """The rows, the columns and the costs of the arcs that are not forbidden."""
     allowed = np.flatnonzero(arcs.costs < np.inf)
-    return *_ends_of(arcs, allowed), arcs.costs[allowed]
+    return *ends_of(arcs, allowed), arcs.costs[allowed]
 
 
-def _ends_of(arcs: Arcs, numbers: Ints) -> tuple[Ints, Ints]:
+def ends_of(arcs: Arcs, numbers: Ints) -> tuple[Ints, Ints]:
     """The rows and the columns of some arcs."""
     rows = np.searchsorted(arcs.starts, numbers, "right") - 1
     return rows, numbers - arcs.starts[rows] if arcs.is_dense else arcs.heads[numbers]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.solvers.dual.attempt import Attempt
+from ambs.solvers.dual.flow.closing import match_with_closing
 from ambs.solvers.dual.flow.matching import settle
 from ambs.solvers.dual.flow.network import Items, Network, allowed_pairs, arcs_of, listed_arcs
 from ambs.solvers.dual.state import Strategy
@@ -13,21 +14,30 @@ from ambs.task import MISSING, Grid, Listing, Pairs, Task
 def is_two_sets(task: Task) -> bool:
     """Whether the tuples are pairs from two sets."""
     is_stored = isinstance(task.source, Grid | Listing | Pairs)
-    if len(task.shape) != 2 or task.one_set or not is_stored:
-        return False
-    return task.min_use is None and task.has_single_set
+    return len(task.shape) == 2 and not task.one_set and is_stored
 
 
 def match_two_sets(attempt: Attempt) -> Strategy:
-    """Solve the task as one network."""
-    statement = TwoSets(attempt.task)
-    yield from settle(attempt, [statement.network], lambda pairs: statement.tuples(pairs[0]))
+    """Solve the task as one network. If that leaves an item short that may close, repair it."""
+    task, statement = attempt.task, TwoSets(attempt.task)
+    if task.may_close is None:
+        yield from settle(attempt, [statement.network], lambda pairs: statement.tuples(pairs[0]))
+    else:
+        yield from match_with_closing(attempt, statement.network, statement.tuples)
 
 
 def items_of(task: Task, slot: int) -> Items:
-    """The capacities and prices of one set."""
+    """The limits and prices of one set, in which an item that may close has no least use."""
     span = slice(task.first[slot], task.first[slot] + task.shape[slot])
-    return Items(task.capacity[span], task.price[span])
+    capacity, price = task.capacity[span], task.price[span]
+    if task.min_use is None:
+        return Items(capacity, price)
+    least = task.min_use[span].copy()
+    if task.may_close is not None:
+        least[task.may_close[span]] = 0
+    is_required = (least == capacity) & (least > 0)
+    least[is_required] = 0
+    return Items(capacity, np.where(is_required, np.inf, price), least if least.any() else None)
 
 
 class TwoSets:
@@ -70,12 +80,12 @@ class TwoSets:
     def _admit_lone_items(self, alone: list[Floats], keeps_all: bool) -> None:
         arcs, *sides = self.network
         partnered: list[Ints] = []
-        for slot, (capacity, price) in enumerate((self.network.rows, self.network.columns)):
+        for slot, (capacity, price, least) in enumerate((self.network.rows, self.network.columns)):
             is_priced = (capacity == 1) & ((price == np.inf) | (not keeps_all))
             self._alone_if_out.append(np.flatnonzero(is_priced & (alone[slot] < price)))
             partnered.append(np.flatnonzero(~is_priced & (alone[slot] < np.inf)))
             sides[slot] = Items(
-                capacity, np.minimum(price, np.where(is_priced, alone[slot], price))
+                capacity, np.minimum(price, np.where(is_priced, alone[slot], price)), least
             )
         self.network = Network(arcs, *sides)
         if len(partnered[0]) + len(partnered[1]):
@@ -107,11 +117,13 @@ def _with_partners(network: Network, partnered: list[Ints], alone: list[Floats])
     rows, columns, pair_costs = allowed_pairs(arcs)
     ends, costs = ([rows], [columns]), [pair_costs]
     for slot, items in enumerate(partnered):
-        capacity, price = sides[1 - slot]
+        capacity, price, least = sides[1 - slot]
         ends[slot].append(items)
         ends[1 - slot].append(len(price) + np.arange(len(items)))
         costs.append(alone[slot][items])
         more = (0, len(items))
-        sides[1 - slot] = Items(np.pad(capacity, more, constant_values=1), np.pad(price, more))
+        least = None if least is None else np.pad(least, more)
+        capacity = np.pad(capacity, more, constant_values=1)
+        sides[1 - slot] = Items(capacity, np.pad(price, more), least)
     rows, columns = map(np.concatenate, ends)
     return Network(listed_arcs(rows, columns, np.concatenate(costs), len(sides[0].price)), *sides)
