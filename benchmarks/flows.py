@@ -3,7 +3,7 @@
 Each side is timed from the user's arrays to its answer.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
@@ -26,7 +26,7 @@ from benchmarks.report import Row
 GATE = 64.0
 """The greatest squared distance that a particle moves between two frames."""
 
-_FLOW_UNITS = 1e7
+FLOW_UNITS = 1e7
 """OR-Tools takes whole costs, so the largest is scaled to this."""
 
 _SECONDS = 0.5
@@ -63,20 +63,20 @@ def two_sets() -> Iterator[Row]:
     random = np.random.default_rng(1)
     for n in (100, 1_000):
         table = cdist(*random.normal(size=(2, n, 2)))
-        yield _race(f"two dense sets of {n:,}", partial(ambs.solve, table), _peers(table))
+        yield race(f"two dense sets of {n:,}", partial(ambs.solve, table), _peers(table))
     for n in (1_000, 5_000):
         table = _ten_a_row(random, n)
-        yield _race(f"two sparse sets of {n:,}", partial(_solve_chain, [table]), _peers(table))
+        yield race(f"two sparse sets of {n:,}", partial(_solve_chain, [table]), _peers(table))
     table = cdist(random.normal(0.2, 1, (500, 2)), random.normal(0, 1, (2_500, 2)))
     yield _with_capacity("1:4 matching, 500 × 2,500", table, 4)
     table = cdist(random.normal(size=(50, 2)), random.normal(size=(1_000, 2)))
     yield _with_capacity("1,000 × 50 with 20 places each", table, 20)
     table = cdist(random.normal(size=(10, 2)), random.normal(size=(100_000, 2)))
     ours = partial(_solve_chain, [table], capacity={"0": 10_000})
-    yield _race("100,000 × 10 with 10,000 places each", ours, _flow_peer(table, 10_000))
+    yield race("100,000 × 10 with 10,000 places each", ours, _flow_peer(table, 10_000))
     table = _near(random.random((20_000, 2)), random.random((20_000, 2)), (10 / 20_000) ** 0.5)
     ours = partial(_solve_chain, [table], match="most")
-    yield _race("two sets of 20,000 points, 30 partners each", ours, _flow_peer(table))
+    yield race("two sets of 20,000 points, 30 partners each", ours, _flow_peer(table))
     yield _arms(random, 400_000)
     yield from _chains()
     for n in (400, 1_000):
@@ -86,10 +86,10 @@ def two_sets() -> Iterator[Row]:
 def _chains() -> Iterator[Row]:
     tables = Frames(10, 2_000).tables()
     peer = {"SciPy on each table": lambda: sum(map(_by_scipy, tables))}
-    yield _race("a chain of 10 frames of 2,000", partial(_solve_chain, tables), peer)
+    yield race("a chain of 10 frames of 2,000", partial(_solve_chain, tables), peer)
     for count, particles in ((10, 200), (10, 5_000), (300, 200)):
         tables = Frames(count, particles, seen=0.95).tables()
-        yield _race(
+        yield race(
             f"a chain of {count} frames of {particles:,}, with misses",
             partial(_solve_chain, tables, maximize=True, min_size=2),
             {"SciPy on each table": partial(_most_gain, tables)},
@@ -98,7 +98,7 @@ def _chains() -> Iterator[Row]:
 
 def _with_capacity(work: str, table: Floats, places: int) -> Row:
     ours = partial(_solve_chain, [table], capacity={"0": places})
-    return _race(work, ours, _peers(table, places))
+    return race(work, ours, _peers(table, places))
 
 
 def _arms(random: np.random.Generator, count: int) -> Row:
@@ -115,7 +115,7 @@ def _arms(random: np.random.Generator, count: int) -> Row:
         return _by_flow(_near(spots[is_treated], spots[~is_treated], caliper))
 
     peers = {"a tree search and OR-Tools": by_flow} if find_spec("ortools") else {}
-    return _race(f"{count:,} points in two arms, with a caliper", ours, peers)
+    return race(f"{count:,} points in two arms, with a caliper", ours, peers)
 
 
 def _ranks(table: Floats, k: int) -> Row:
@@ -130,7 +130,10 @@ def _ranks(table: Floats, k: int) -> Row:
     )
 
 
-def _race(work: str, ours: Callable[[], ambs.Result], peers: dict[str, Callable[[], float]]) -> Row:
+def race(
+    work: str, ours: Callable[[], ambs.Result], peers: Mapping[str, Callable[[], float]]
+) -> Row:
+    """Time a call beside its peers, each of which returns the optimum."""
     result, seconds = _timed(ours)
     others = {name: _timed(peer) for name, peer in peers.items()}
     figure = (
@@ -197,7 +200,7 @@ def _by_flow(table: Any, places: int = 1) -> float:
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
     pairs, (height, width) = sparse.coo_array(table), table.shape
-    whole: Ints = np.rint(pairs.data * (_FLOW_UNITS / pairs.data.max())).astype(np.int64)
+    whole: Ints = np.rint(pairs.data * (FLOW_UNITS / pairs.data.max())).astype(np.int64)
     flow = SimpleMinCostFlow()
     arcs = flow.add_arcs_with_capacity_and_unit_cost(
         pairs.row, height + pairs.col, np.ones_like(whole), whole

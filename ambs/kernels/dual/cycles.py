@@ -21,12 +21,16 @@ _WORK_PER_STEP = 15
 
 
 class Seating(NamedTuple):
-    """Each row's arc; and each column's potential, unused places, and price of one of these."""
+    """Each row's arc; and each column's potential, unused places, and price of one of these.
+
+    No more than its `spare` places may be unused.
+    """
 
     arc: Ints
     potential: Floats
     room: Ints
     price: Floats
+    spare: Ints
 
 
 class Workspace(NamedTuple):
@@ -121,8 +125,9 @@ def _cycle(
             steps += len(rows) - first
             for other in range(first, len(rows)):
                 head = arcs.heads[seating.arc[rows[other]]]
-                through = max(reach + potential[hub] + price[head] - potential[head], reach)
-                counts = _step(space, counts, home, hub, head, through, NOBODY, NOBODY)
+                if seating.room[head] < seating.spare[head]:
+                    through = max(reach + potential[hub] + price[head] - potential[head], reach)
+                    counts = _step(space, counts, home, hub, head, through, NOBODY, NOBODY)
 
         heaped, reach = counts[0], np.inf
         while heaped and reach == np.inf:

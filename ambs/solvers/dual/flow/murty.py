@@ -33,7 +33,7 @@ _SPARE_RANKS = 30
 
 def can_rank(task: Task) -> bool:
     """Whether the task's solutions are those of one network."""
-    return is_two_sets(task) and task.min_use is None and task.has_single_set
+    return is_two_sets(task) and task.may_close is None
 
 
 class Murty(Ranks):
@@ -90,15 +90,16 @@ class Murty(Ranks):
         assert pairs is not None
         parts = Partition(residual.residual(row_duals, column_duals, np.inf), pairs, self._context)
         horizon = math.inf if limit == math.inf else taken_out + Fraction(limit)
+        base = taken_out + bound - residual.floor()
         count, most = 0, self._k + _SPARE_RANKS
         for rise, pairs in parts.best(most, limit):
             self._add(pairs)
-            self._raise_floor(taken_out + bound, rise, parts.rounding, horizon)
+            self._raise_floor(base, rise, parts.rounding, horizon)
             if self.is_complete:
                 return True
             count += 1
         if count < most:
-            self._raise_floor(taken_out + bound, limit, parts.rounding, horizon)
+            self._raise_floor(base, limit, parts.rounding, horizon)
         return count == most or self.is_complete
 
     def _raise_floor(

@@ -19,7 +19,7 @@ from ambs.arrays import Floats, Ints
 from ambs.kernels.dual.cycles import COMMIT, PARTITION, SURVEY, Seating, new_workspace, try_rows
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.context import Context
-from ambs.solvers.dual.flow.network import Network, allowed_pairs, listed_arcs
+from ambs.solvers.dual.flow.network import Items, Network, allowed_pairs, listed_arcs
 
 _NO_ARCS: Ints = np.empty(0, np.int64)
 
@@ -37,9 +37,9 @@ class _Part(NamedTuple):
 
 
 class Partition:
-    """The solutions of a network with no negative cost, whose optimal `pairs` cost only rounding.
+    """The solutions of a residual network, whose optimal `pairs` exceed its floor only by rounding.
 
-    No row has a capacity above 1.
+    No row has a capacity above 1, unless the network has slack: see `_with_arcs_as_rows`.
 
     Attributes
     ----------
@@ -48,7 +48,9 @@ class Partition:
     """
 
     def __init__(self, network: Network, pairs: Ints, context: Context) -> None:
-        self._context = context
+        self._context, self._ends, self._width = context, None, len(network.columns.price)
+        if network.has_slack:
+            self._ends, network, pairs = _with_arcs_as_rows(network, pairs)
         height, self._hub = len(network.rows.price), len(network.columns.price)
         rows, heads, costs = allowed_pairs(network.arcs)
         out = np.flatnonzero(network.rows.price < np.inf)
@@ -63,8 +65,9 @@ class Partition:
         room = np.append(network.columns.capacity, height)
         room -= np.bincount(seats, minlength=len(room))
         price = np.append(network.columns.price, 0)
-        arcs.costs[chosen] = price[room > 0] = 0
-        self._optimum = Seating(chosen, np.zeros(len(room)), room, price)
+        spare = np.append(network.columns.capacity - network.columns.needed, 0)
+        arcs.costs[chosen] = price[np.where(price > 0, room > 0, room < spare)] = 0
+        self._optimum = Seating(chosen, np.zeros(len(room)), room, price, spare)
         self.rounding = 0.0
 
     def best(self, k: int, limit: float) -> Iterator[tuple[float, Ints]]:
@@ -87,7 +90,9 @@ class Partition:
             if not parts:
                 return
             rise, old, rows, barred = parts.pop(0)
-            seating = Seating(old.arc.copy(), old.potential.copy(), old.room.copy(), old.price)
+            seating = old._replace(
+                arc=old.arc.copy(), potential=old.potential.copy(), room=old.room.copy()
+            )
             self._rises(seating, rows, barred, math.inf, COMMIT)
             barred = np.append(barred, old.arc[rows[0]])
             yield rise, self._pairs(seating)
@@ -114,5 +119,28 @@ class Partition:
 
     def _pairs(self, seating: Seating) -> Ints:
         seats = self._arcs.heads[seating.arc]
-        rows = np.flatnonzero(seats != self._hub)
-        return np.column_stack([rows, seats[rows]])
+        rows = np.flatnonzero(seats < self._width)
+        return np.column_stack([rows, seats[rows]]) if self._ends is None else self._ends[rows]
+
+
+def _with_arcs_as_rows(network: Network, pairs: Ints) -> tuple[Ints, Network, Ints]:
+    """The ends of the arcs; and the network and its pairs, restated with a row for each arc.
+
+    An arc sits at its column if it is chosen. If not, it sits at its row, which becomes a column
+    after the others, and has a place unused for each pair that the row has beyond its need.
+    """
+    (tails, heads, costs), (_, rows, columns) = allowed_pairs(network.arcs), network
+    count, width = len(costs), len(columns.price)
+    degree = np.bincount(tails, minlength=len(rows.price))
+    places = Items(
+        np.append(columns.capacity, degree - rows.needed),
+        np.append(columns.price, np.where(rows.price < np.inf, -rows.price, np.inf)),
+        np.append(columns.needed, np.maximum(degree - rows.capacity, 0)),
+    )
+    seats = np.column_stack([heads, width + tails])
+    penalties = np.maximum(np.column_stack([costs, -costs]), 0)
+    arcs = listed_arcs(np.arange(count).repeat(2), seats.ravel(), penalties.ravel(), count)
+    is_chosen = np.isin(tails * width + heads, pairs[:, 0] * width + pairs[:, 1])
+    seated = np.column_stack([np.arange(count), np.where(is_chosen, *seats.T)])
+    restated = Network(arcs, Items(np.ones(count, np.int64), np.full(count, np.inf)), places)
+    return np.column_stack([tails, heads]), restated, seated
