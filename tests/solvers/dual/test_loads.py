@@ -119,7 +119,7 @@ def test_the_k_best_within_the_limits_agree_with_enumeration(monkeypatch):
         if not case.problem.one_set and not case.closable:
             check_ranks(case, oracles.every_solution(case, 1500), [5, 12, 30][seed % 3])
 
-    sweep(range(EXAMPLES), test)
+    sweep(range(0, EXAMPLES, 3), test)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -93,5 +93,5 @@ def _left_by(pairs: Ints, columns: Items) -> Items:
 
 def _movers(before: Ints, after: Ints, width: int) -> Ints:
     """The rows of the pairs that are in one list only."""
-    codes = (pairs[:, 0] * width + pairs[:, 1] for pairs in (before, after))
-    return np.setxor1d(*codes, assume_unique=True) // width
+    old, new = (pairs[:, 0] * width + pairs[:, 1] for pairs in (before, after))
+    return np.setxor1d(old, new, assume_unique=True) // width
