@@ -14,6 +14,7 @@ from ambs.problem.directions import check_directions
 from ambs.problem.matrices import matrix
 from ambs.problem.reading import Reading
 from ambs.problem.sources import Source
+from ambs.signatures import plain_signature
 
 ONE_SET = "item"
 """The name of the set from which teams are drawn."""
@@ -48,8 +49,19 @@ class Problem:
         For points, what has been taken off each distance, or None.
     reading
         How its file was read, or None.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> costs = {("Ann", "Mon"): 1, ("Ann", "Tue"): 3, ("Bo", "Mon"): 2, ("Bo", "Tue"): 7}
+    >>> problem = ambs.Problem(costs)
+    >>> problem.shape
+    (2, 2)
+    >>> ambs.solve(problem).matches
+    [('Ann', 'Tue'), ('Bo', 'Mon')]
     """
 
+    @plain_signature
     def __init__(self, costs: ArrayLike | Mapping[Any, Any] | Contents, dummy: Any = None) -> None:
         if isinstance(costs, Contents):
             contents = costs
@@ -71,6 +83,7 @@ class Problem:
         self.reading: Reading | None = None
 
     @staticmethod
+    @plain_signature
     def from_pairwise(
         ij: Any,
         ik: Any = None,
@@ -82,16 +95,43 @@ class Problem:
     ) -> "Problem":
         """Let a tuple cost the sum of its pairs.
 
-        Give three tables for three sets; or a dict such as ``{("a", "b"): table, ...}`` for any
-        number of sets; or one symmetric table and the `size` of the teams to make of its items.
+        Parameters
+        ----------
+        ij, ik, jk
+            Three tables for three sets; or, as `ij` alone, a dict such as ``{("a", "b"): table}``
+            for any number of sets, or one symmetric table of the items to make teams of.
 
-        A table is an array, a DataFrame, a Series with a two-level index or a SciPy sparse array.
-        The last two forbid what they do not store. Tables are aligned by label; one without
-        labels is taken to be in the order in which the others' first appear.
+            A table is an array, a DataFrame, a Series with a two-level index or a SciPy sparse
+            array. The last two forbid what they do not store. Tables are aligned by label; one
+            without labels is taken to be in the order in which the others' first appear.
+        size
+            With one table: make teams of this size. Items that are left over stay out.
+        teams
+            In place of `size`: put everybody in one of this many teams, of sizes that differ by at
+            most one.
+        directions
+            ``"sum"`` or ``"mean"``, if the table of teams is not symmetric. A pair that is given in
+            one direction only (the other is NaN, or not stored) keeps that cost. A direction that
+            is forbidden by an infinite cost forbids the pair.
 
-        If the table of teams is not symmetric, set `directions` to ``"sum"`` or ``"mean"``. A pair
-        that is given in one direction only (the other is NaN, or not stored) keeps that cost. A
-        direction that is forbidden by an infinite cost forbids the pair.
+        Returns
+        -------
+        Problem
+            With a set for each name in the tables, or with one set.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> travel = {("nurse", "ward"): [[1, 5], [4, 2]], ("ward", "shift"): [[3, 1], [1, 3]]}
+        >>> ambs.solve(ambs.Problem.from_pairwise(travel)).matches
+        [(0, 0, 1), (1, 1, 0)]
+
+        Five people in two teams, with a cost for every two of them:
+
+        >>> ages = [20, 61, 22, 60, 25]
+        >>> gaps = [[abs(one - other) for other in ages] for one in ages]
+        >>> ambs.solve(ambs.Problem.from_pairwise(gaps, teams=2)).matches
+        [(0, 2, 4), (1, 3, None)]
         """
         is_one_set = size is not None or teams is not None
         check_directions(directions, teams if size is None else size)
@@ -109,23 +149,56 @@ class Problem:
         )
 
     @staticmethod
+    @plain_signature
     def from_tuples(table: Any, *, one_set: bool = False, dummy: Hashable = None) -> "Problem":
         """Allow only the tuples of a table, whose rows hold two or more labels and a cost.
 
-        The table is a DataFrame, an array, an iterable of rows or of records, a dict from tuples
-        to costs, or a Series with a multi-level index. The cost is the column named ``cost`` if
-        there is one, and otherwise the last.
+        Parameters
+        ----------
+        table
+            A DataFrame, an array, an iterable of rows or of records, a dict from tuples to costs,
+            or a Series with a multi-level index. The cost is the column named ``cost`` if there is
+            one, and otherwise the last.
+        one_set
+            Whether all columns name items of the same set.
+        dummy
+            The label that means "no member".
 
-        With `one_set`, all columns name items of the same set. The label `dummy` means "no member".
+        Returns
+        -------
+        Problem
+            With a set for each column of labels, or with one set.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> rows = [("Ann", "Mon", 1), ("Ann", "Tue", 3), ("Bo", "Mon", 2)]
+        >>> ambs.solve(ambs.Problem.from_tuples(rows)).matches
+        [('Ann', 'Tue'), ('Bo', 'Mon')]
         """
         return Problem(rows.of_table(table, one_set=one_set, dummy=dummy))
 
     @staticmethod
+    @plain_signature
     def from_triples(table: Any, *, one_set: bool = False, dummy: Hashable = None) -> "Problem":
-        """`from_tuples`, for rows of exactly three labels and a cost."""
+        """`from_tuples`, for rows of exactly three labels and a cost.
+
+        Returns
+        -------
+        Problem
+            With three sets, or with one set from which trios are made.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> rows = [("Ann", "lab", "Mon", 4), ("Ann", "desk", "Mon", 1), ("Bo", "lab", "Tue", 2)]
+        >>> ambs.solve(ambs.Problem.from_triples(rows)).matches
+        [('Ann', 'desk', 'Mon'), ('Bo', 'lab', 'Tue')]
+        """
         return Problem(rows.of_table(table, 3, one_set=one_set, dummy=dummy))
 
     @staticmethod
+    @plain_signature
     def from_points(
         table: Any,
         group: Hashable = None,
@@ -144,7 +217,7 @@ class Problem:
         """Let a tuple cost the sum of the distances between its members.
 
         There may be thousands of sets: many small ones are kept as points, without a table for
-        every two, unless `exact`, `max_distance` or a function as `metric` calls for tables.
+        every two, unless a limit, `threshold` or a function as `metric` calls for tables.
 
         Parameters
         ----------
@@ -153,7 +226,7 @@ class Problem:
         group
             The column that names each item's set.
         on
-            The columns of coordinates.
+            The columns of coordinates. There is a warning if some make nearly all of the distance.
         label
             The column that names each item; by default, the table's index.
         exact
@@ -161,20 +234,63 @@ class Problem:
         max_distance
             No two members of a tuple are further apart than this.
         caliper
-            A limit for each of some columns, as in ``{"age": 2}``: no two members differ by more.
+            A limit for each of some columns, as in ``{"age": 2}``: no two members differ by more,
+            in the column's own units. The column need not be in `on`.
         threshold
-            A pair costs its distance less this, so that closer pairs are worth making.
+            A pair costs its distance less this, so that closer pairs are worth making. It goes with
+            ``solve(..., min_size=2)``. A pair that is further apart may still be in a larger match;
+            `max_distance` forbids it.
         metric
             One of `scipy.spatial.distance.cdist`'s, or a function of two points. ``mahalanobis``
             and ``seuclidean`` take the spread of all the table's rows. Boolean metrics, such as
-            ``dice``, need columns of 0 and 1.
+            ``dice``, need columns of 0 and 1. ``manhattan`` is ``cityblock``. ``haversine`` takes
+            latitude and then longitude, in degrees, and gives kilometres over the Earth.
         size
-            In place of `group`: make teams of this size from all the items.
+            In place of `group`: make teams of this size. Items that are left over stay out.
         teams
             In place of `group`: put everybody in one of this many teams, of sizes that differ by
             at most one.
         drop_incomplete
             Leave out the rows that lack a value in a named column, with a warning of how many.
+
+        Returns
+        -------
+        Problem
+            With a set for each value of `group`, or with one set.
+
+        Examples
+        --------
+        A control for each treated person, of a like score and within two years of age:
+
+        >>> import ambs
+        >>> people = {
+        ...     "name": ["Ann", "Bo", "Cy", "Di", "Ed"],
+        ...     "arm": ["treated", "treated", "control", "control", "control"],
+        ...     "age": [30, 50, 31, 49, 60],
+        ...     "score": [4, 9, 5, 6, 9],
+        ... }
+        >>> problem = ambs.Problem.from_points(
+        ...     people, group="arm", on="score", label="name", caliper={"age": 2}
+        ... )
+        >>> ambs.solve(problem).matches
+        [('Ann', 'Cy'), ('Bo', 'Di')]
+
+        Cells over three days, matched wherever they are close enough:
+
+        >>> cells = {"day": [1, 1, 2, 2, 3, 3], "x": [0, 50, 1, 52, 2, 90]}
+        >>> problem = ambs.Problem.from_points(cells, group="day", on="x", threshold=7)
+        >>> ambs.solve(problem, min_size=2).matches
+        [(0, 2, 4), (1, 3, None)]
+
+        Everybody in one of two teams, without the row that lacks an age:
+
+        >>> import warnings
+        >>> pupils = {"age": [7, 12, None, 8, 11, 7]}
+        >>> with warnings.catch_warnings(record=True):
+        ...     warnings.simplefilter("always")
+        ...     problem = ambs.Problem.from_points(pupils, on="age", teams=2, drop_incomplete=True)
+        >>> ambs.solve(problem).matches
+        [(0, 3, 5), (1, 4, None)]
         """
         # They need pandas and SciPy, which are slow to import.
         from ambs.problem import pair_limits, points, roster
@@ -195,7 +311,14 @@ class Problem:
 
     @property
     def sets(self) -> tuple[str, ...]:
-        """The names of the sets: those of the axes, unless there is only one set."""
+        """The names of the sets: those of the axes, unless there is only one set.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.Problem.from_pairwise({("nurse", "ward"): [[1, 5], [4, 2]]}).sets
+        ('nurse', 'ward')
+        """
         return (ONE_SET,) if self.one_set else self.axes
 
     @property
@@ -203,6 +326,12 @@ class Problem:
         """All costs as one array, with ``inf`` for a tuple that is not listed.
 
         For a list, pair tables or points, each use builds a new array.
+
+        Examples
+        --------
+        >>> import ambs
+        >>> ambs.Problem.from_tuples([("a", "x", 1), ("a", "y", 3), ("b", "y", 2)]).costs.tolist()
+        [[1.0, 3.0], [inf, 2.0]]
         """
         return self.source.expanded(self.shape)
 

@@ -2,7 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +12,17 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from ambs.arrays import Floats, Ints
+from ambs.errors import InputError
+from ambs.problem import teams
 from ambs.problem.costs import size_limit
+from ambs.problem.matrices import Matrix
 from ambs.problem.metrics import Space
 from ambs.problem.pair_count import check_pairs, too_many
-from ambs.problem.pair_limits import PairLimits
-from ambs.problem.sources import tables
+from ambs.problem.pair_limits import Cloud, PairLimits
+from ambs.problem.sources import Pairs, tables
 from ambs.problem.sources.tables import Table
+
+_FEWER_PAIRS = "set or lower max_distance or a caliper, or name more columns in exact"
 
 _BLOCK = 2**22
 """About this many pairs are measured in one step, which bounds the temporary arrays."""
@@ -43,12 +50,43 @@ class _Ball(NamedTuple):
         return tree.query_ball_point(points, self.radius, self.p, return_length=True)
 
 
-def measure(space: Space, sets: Sequence[Ints], limits: PairLimits) -> dict[tuple[int, int], Table]:
+def measure(cloud: Cloud, cure: str = _FEWER_PAIRS) -> dict[tuple[int, int], Table]:
     """A table for each two sets of points, or for a lone set with itself.
 
-    The tables are sparse if the limits may forbid a pair.
+    The tables are sparse if the limits may forbid a pair. `cure` is for too many pairs.
     """
-    check_pairs(space, sets, limits)
+    check_pairs(cloud, cure)
+    with _within_memory(cure):
+        return _tables(cloud, cure)
+
+
+def as_pairs(measured: dict[tuple[int, int], Table], threshold: float | None, slots: int) -> Pairs:
+    """The source whose pairs cost their distance less a threshold. It takes over the tables."""
+    if threshold is not None:
+        for costs in tables.all_values(measured.values()):
+            costs -= threshold
+    if (0, 0) not in measured:
+        return Pairs(measured, slots)
+    try:
+        with _within_memory(_FEWER_PAIRS):
+            source = teams.of_matrix(Matrix("the distances", measured[0, 0]), slots).source
+    except teams.AsymmetryError:
+        raise InputError("teams need a metric that is the same in both directions") from None
+    assert isinstance(source, Pairs)
+    return source
+
+
+@contextmanager
+def _within_memory(cure: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # They hold the unfinished tables.
+        raise InputError(f"the points have more pairs than fit in memory; {cure}") from None
+
+
+def _tables(cloud: Cloud, cure: str) -> dict[tuple[int, int], Table]:
+    space, sets, limits = cloud
     if limits.allow_all:
         joins = list(itertools.combinations(range(len(sets)), 2)) or [(0, 0)]
         return {(s, t): space.all_pairs(sets[s], sets[t]) for s, t in joins}
@@ -61,7 +99,7 @@ def measure(space: Space, sets: Sequence[Ints], limits: PairLimits) -> dict[tupl
             found.append(block)
             held += len(block[0])
             if held > size_limit():  # No sample can tell a count that is close to the limit.
-                raise too_many(f"at least {held:,}")
+                raise too_many(f"at least {held:,}", cure)
         row, column, costs = map(np.concatenate, zip(*found, strict=True))
         found.clear()
         made = _by_set((row, column, costs), len(rows), list(map(len, sets[first:])))
@@ -90,9 +128,8 @@ def _by_set(pairs: _Pairs, height: int, widths: list[int]) -> Iterator[Table]:
 def _tightest_ball(space: Space, limits: PairLimits) -> _Ball | None:
     """Where a tree finds the allowed pairs with the fewest others. None if all must be measured."""
     ball = None
-    if limits.max_distance is not None and space.norm is not None:
-        radius = (limits.max_distance / space.factor) ** (1 / space.norm.power)
-        ball = _Ball(space.points, radius * _FURTHER, space.norm.p)
+    if limits.max_distance is not None and space.tree_norm is not None:
+        ball = _Ball(space.points, space.radius(limits.max_distance) * _FURTHER, space.tree_norm.p)
     if not limits.calipers:
         return ball
     sides = [caliper.scaled() for caliper in limits.calipers]

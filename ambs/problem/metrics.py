@@ -1,4 +1,4 @@
-"""SciPy's metrics, each with one name and one formula, whichever points it is applied to."""
+"""SciPy's metrics and haversine, each with one name and one formula, whatever the points."""
 
 import copy
 import inspect
@@ -18,7 +18,7 @@ Metric: TypeAlias = str | Callable[..., float]
 
 _ALIASES = {
     "chebyshev": ("chebychev", "cheby", "cheb", "ch"),
-    "cityblock": ("cblock", "cb", "c"),
+    "cityblock": ("cblock", "cb", "c", "manhattan"),
     "correlation": ("co",),
     "cosine": ("cos",),
     "euclidean": ("euclid", "eu", "e"),
@@ -30,12 +30,15 @@ _ALIASES = {
     "seuclidean": ("se", "s"),
     "sqeuclidean": ("sqeuclid", "sqe"),
 }
-"""`cdist` takes these too, but does not publish them."""
+"""`cdist` takes these too, apart from manhattan, but does not publish them."""
 
 _BOOLEAN = (
     *("dice", "jaccard", "kulczynski1", "rogerstanimoto"),
     *("russellrao", "sokalmichener", "sokalsneath", "yule"),
 )
+
+_EARTH_RADIUS = 6371.0088
+"""The mean radius in kilometres, the unit of haversine."""
 
 _SINGULAR = 1e-12
 """Columns are dependent if their correlation matrix has an eigenvalue below this."""
@@ -67,14 +70,18 @@ class Space:
     """Points under a metric, in coordinates in which a norm serves, if there are any.
 
     With a `norm`, a distance is ``factor * norm ** power`` of the difference between two `points`,
-    and none is above the `diameter`.
+    and none is above the `diameter`. With a `tree_norm`, it at least grows with that norm.
+    `name` is the metric's full name, or None for a user's function.
     """
 
     def __init__(self, points: Floats, given: Metric) -> None:
         metric = _resolved(given, points)
         self._name = getattr(given, "__name__", given)
-        self.factor = 1.0
-        if metric in ("mahalanobis", "seuclidean"):
+        self.name = metric if isinstance(metric, str) else None
+        self.factor, self._is_arc = 1.0, metric == "haversine"
+        if self._is_arc:
+            points, metric, self.factor = _on_sphere(points), "euclidean", 2 * _EARTH_RADIUS
+        elif metric in ("mahalanobis", "seuclidean"):
             points, metric = _whitened(points, metric), "euclidean"
         elif metric in ("cosine", "correlation"):
             # Between unit vectors, 1 - cos is half the squared distance.
@@ -83,7 +90,8 @@ class Space:
             _check_boolean(points, metric)
         self.points, self.metric = points, metric
         self.is_compiled = isinstance(metric, str)
-        self.norm = _NORMS.get(metric) if isinstance(metric, str) else None
+        self.tree_norm = _NORMS.get(metric) if isinstance(metric, str) else None
+        self.norm = None if self._is_arc else self.tree_norm
         self.diameter = math.inf
         if self.norm is not None and len(points):  # A tree fails if its diagonal overflows.
             corners = points.min(axis=0, keepdims=True), points.max(axis=0, keepdims=True)
@@ -102,6 +110,21 @@ class Space:
             return False
         return bool((self.points == np.floor(self.points)).all())
 
+    @property
+    def least_detour(self) -> float:
+        """The way through a third point is at least this share of the direct distance.
+
+        For a metric that is never negative.
+        """
+        return 0.0 if self.tree_norm is None else 2.0 ** (1 - self.tree_norm.power)
+
+    def radius(self, length: float) -> float:
+        """The `tree_norm` of the difference between two points at this distance."""
+        assert self.tree_norm is not None
+        if self._is_arc:
+            return 2 * math.sin(min(length / self.factor, math.pi / 2))
+        return (length / self.factor) ** (1 / self.tree_norm.power)
+
     def only(self, rows: Ints) -> "Space":
         """Some of the points, in this order, at the same distances."""
         other = copy.copy(self)
@@ -110,7 +133,7 @@ class Space:
 
     def within(self, rows: Ints) -> Floats:
         """The upper triangle of `all_pairs` of some points with themselves, row by row."""
-        return self.factor * distance.pdist(self.points[rows], self.metric)
+        return self.factor * self._bent(distance.pdist(self.points[rows], self.metric))
 
     def sums_with_later(self, rows: Ints) -> Floats:
         """The sum of each row of the triangle `within` some points, which is never held whole."""
@@ -119,7 +142,7 @@ class Space:
         for first in range(0, len(rows), step):
             block = distance.cdist(points[first : first + step], points[first:], self.metric)
             block[:, : len(block)] = np.triu(block[:, : len(block)], 1)
-            sums[first : first + step] = block.sum(axis=1)
+            sums[first : first + step] = self._bent(block).sum(axis=1)
         return self.factor * sums
 
     def all_pairs(self, rows: Ints, columns: Ints) -> Floats:
@@ -129,7 +152,7 @@ class Space:
     def paired(self, rows: Ints, columns: Ints) -> Floats:
         """The diagonal of `all_pairs`, to the last bit."""
         width = self.points.shape[1]
-        if self.norm is not None:
+        if self.tree_norm is not None:
             step = max(1, _COORDINATES_PER_STEP // width)
         else:
             step = _PAIRS_PER_CALL if self.is_compiled else 1
@@ -137,14 +160,21 @@ class Space:
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
             one, other = self.points.take(rows[part], 0), self.points.take(columns[part], 0)
-            if self.norm is None:
+            if self.tree_norm is None:
                 distances[part] = self._measured(one, other).diagonal()
             else:
                 distances[part] = self._measured(np.zeros((1, width)), one - other)[0]
         return distances
 
+    def _bent(self, lengths: Floats) -> Floats:
+        """For haversine, turn chords of the unit sphere into half their angles, in place."""
+        if self._is_arc:
+            lengths /= 2
+            np.arcsin(np.minimum(lengths, 1, out=lengths), out=lengths)
+        return lengths
+
     def _measured(self, one: Floats, other: Floats) -> Floats:
-        distances = distance.cdist(one, other, self.metric)
+        distances = self._bent(distance.cdist(one, other, self.metric))
         if self.factor != 1:
             distances *= self.factor
         if not np.isfinite(distances.max(initial=0) + distances.min(initial=0)):
@@ -162,8 +192,9 @@ def _resolved(metric: Metric, points: Floats) -> Metric:
         name = _full_name(metric.lower().removeprefix("test_"))
     else:
         raise InputError(f"metric must be a name or a function, not {metric!r}")
-    if not _is_known(name):
-        raise unknown("metric", name, filter(_is_known, distance.__all__))
+    if name != "haversine" and not _is_known(name):
+        known = [*filter(_is_known, distance.__all__), "haversine", "manhattan"]
+        raise unknown("metric", name, sorted(known))
     return name
 
 
@@ -220,6 +251,17 @@ def _whitened(points: Floats, metric: object) -> Floats:
     if np.linalg.eigvalsh(correlation)[0] < _SINGULAR:
         raise InputError("mahalanobis needs independent columns; leave one of them out of on")
     return solve_triangular(np.linalg.cholesky(correlation), scaled.T, lower=True).T
+
+
+def _on_sphere(degrees: Floats) -> Floats:
+    if degrees.shape[1] != 2:
+        raise InputError(
+            "haversine takes two columns in on, latitude and then longitude, in degrees, not "
+            f"{degrees.shape[1]}"
+        )
+    latitude, longitude = np.radians(degrees.T)
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def _unit_vectors(points: Floats, metric: object) -> Floats:

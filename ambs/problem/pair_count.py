@@ -8,10 +8,7 @@ from scipy.special import bdtr, bdtrc
 from ambs.arrays import Ints
 from ambs.errors import InputError
 from ambs.problem.costs import size_limit
-from ambs.problem.metrics import Space
-from ambs.problem.pair_limits import PairLimits
-
-FEWER_PAIRS = "set or lower max_distance or a caliper, or name more columns in exact"
+from ambs.problem.pair_limits import Cloud
 
 _FIRST_SAMPLE = 2**10
 _LARGEST_SAMPLE = 2**20
@@ -49,13 +46,22 @@ class _Candidates:
         return self._points[at], self._points[self._ends[at] - (self._totals[at] - numbers)]
 
 
-def check_pairs(space: Space, sets: Sequence[Ints], limits: PairLimits) -> None:
+def share_allowed(cloud: Cloud) -> float:
+    """About which share of the pairs within the strata is close enough."""
+    space, sets, limits = cloud
+    candidates = _Candidates(sets, limits.strata)
+    numbers = np.random.default_rng(0).integers(candidates.count, size=_FIRST_SAMPLE)
+    return len(limits.allowed(space, *candidates.pairs(numbers))[0]) / len(numbers)
+
+
+def check_pairs(cloud: Cloud, cure: str) -> None:
     """Refuse more pairs than the size limit. A sample counts those that are close enough."""
+    space, sets, limits = cloud
     candidates = _Candidates(sets, limits.strata)
     if candidates.count <= size_limit():
         return
     if limits.allow_strata_whole:
-        raise too_many(f"{candidates.count:,}")
+        raise too_many(f"{candidates.count:,}", cure)
     share_that_fits = max(size_limit(), 0) / candidates.count
     largest = _LARGEST_SAMPLE if space.is_compiled else _LARGEST_SAMPLE_OF_FUNCTION
     random, drawn, near = np.random.default_rng(0), 0, 0
@@ -67,12 +73,12 @@ def check_pairs(space: Space, sets: Sequence[Ints], limits: PairLimits) -> None:
             return
         if bdtrc(near - 1, drawn, share_that_fits) < _FALSE_REFUSAL:
             estimate = float(f"{candidates.count * near / drawn:.2g}")
-            raise too_many(f"about {estimate:,.0f}")
+            raise too_many(f"about {estimate:,.0f}", cure)
 
 
-def too_many(count: str) -> InputError:
+def too_many(count: str, cure: str) -> InputError:
     """The error for more pairs than the size limit."""
     return InputError(
-        f"the points have {count} pairs, and the size limit is {size_limit():,}; {FEWER_PAIRS}, "
+        f"the points have {count} pairs, and the size limit is {size_limit():,}; {cure}, "
         "or set the environment variable AMBS_MAX_TRIPLES to raise the limit"
     )

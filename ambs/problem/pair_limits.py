@@ -1,7 +1,7 @@
 """Which pairs of points are allowed: by their strata, their distance and their calipers."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,6 +67,14 @@ class PairLimits(NamedTuple):
             return kept, distances
         is_close = distances <= self.max_distance
         return kept[is_close], distances[is_close]
+
+
+class Cloud(NamedTuple):
+    """Points, the rows of each of their sets, and the limits on their pairs."""
+
+    space: Space
+    sets: Sequence[Ints]
+    limits: PairLimits
 
 
 def checked_max_distance(given: Any) -> float | None:

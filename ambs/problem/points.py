@@ -1,10 +1,11 @@
 """Problems given as one row for each item, in which a pair costs its distance."""
 
+import dataclasses
 import math
-import traceback
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ambs.arrays import Ints
 from ambs.checks import check_number
@@ -14,11 +15,11 @@ from ambs.problem.contents import Contents, axis_names
 from ambs.problem.costs import most_sets_with_tables, size_limit
 from ambs.problem.matrices import Matrix
 from ambs.problem.metrics import Metric, Space
-from ambs.problem.pair_count import FEWER_PAIRS
-from ambs.problem.pair_limits import Caliper, PairLimits, checked_max_distance
+from ambs.problem.pair_limits import Caliper, Cloud, PairLimits, checked_max_distance
 from ambs.problem.roster import Roster
-from ambs.problem.sources import Pairs, Points, tables
-from ambs.problem.sources.tables import Table
+from ambs.problem.scales import check_columns
+from ambs.problem.sources import Points, Source
+from ambs.problem.sources.thresholded import Thresholded
 
 _LEAST_SETS_OF_POINTS = 8
 """With fewer sets, the tables are few beside them, and every search starts by building them."""
@@ -49,37 +50,51 @@ def of_roster(
         if width < math.inf
     )
     limits = PairLimits(roster.strata, checked_max_distance(max_distance), calipers)
-    if threshold is not None:
-        check_number("threshold", threshold, least=0)
-        if math.isinf(threshold := float(threshold)):
-            raise InputError('threshold must be finite; to match all that can be, set match="most"')
-    points, sets, named = roster.points, roster.sets, roster.labels
-    members = list(sets.values())
-    space = Space(points, metric)
-    by_set = tuple(points[rows] for rows in members)
-    if limits.allow_all and threshold is None and _needs_no_tables(space, members):
-        source = Points(space.only(np.concatenate(members)), list(map(len, members)))
+    threshold, members = _checked_threshold(threshold), list(roster.sets.values())
+    cloud = Cloud(Space(roster.points, metric), members, limits)
+    check_columns(roster.points, roster.on, cloud.space.name)
+    if len(members) > 1:
+        source = _source(cloud, threshold, len(members))
+        made = Contents(source, roster.labels, axis_names(list(roster.sets)))
+    else:
+        # A table without pairs is enough to settle the size and the number of the teams.
+        no_pairs = Matrix("the distances", csr_array((len(members[0]),) * 2))
+        made = teams.of_matrix(no_pairs, size, count=count)
+        slots = len(made.axes)
+        made = made._replace(source=_source(cloud, threshold, slots), labels=roster.labels * slots)
+    return made._replace(points=tuple(roster.points[rows] for rows in members), threshold=threshold)
+
+
+def _checked_threshold(given: float | None) -> float | None:
+    if given is None:
+        return None
+    check_number("threshold", given, least=0)
+    if given > _LARGEST_DIAMETER:
+        raise InputError(
+            f"threshold must be at most {_LARGEST_DIAMETER:g}; to match all that can be matched, "
+            'set match="most"'
+        )
+    return float(given)
+
+
+def _source(cloud: Cloud, threshold: float | None, slots: int) -> Source:
+    space, sets, limits = cloud
+    if limits.allow_all and threshold is None and _needs_no_tables(space, sets):
+        source = Points(space.only(np.concatenate(sets)), list(map(len, sets)))
         _check_costing(source)
-        return Contents(source, named, axis_names(list(sets)), points=by_set)
+        source.cloud = cloud
+        return source
     if len(sets) > most_sets_with_tables():
         raise InputError(
             f"there are {len(sets):,} sets, and the size limit allows a table for every two of "
-            f"{most_sets_with_tables():,}; no table is needed without exact and max_distance, for "
-            f"sets of up to {_LARGEST_SET_OF_POINTS} items, with a metric such as euclidean, "
-            "sqeuclidean, cityblock or cosine"
+            f"{most_sets_with_tables():,}; no table is needed without exact, max_distance, caliper "
+            f"and threshold, for sets of up to {_LARGEST_SET_OF_POINTS} items, with a metric such "
+            "as euclidean, sqeuclidean, cityblock or cosine"
         )
-    try:
-        pairs = distances.measure(space, members, limits)
-        for costs in tables.all_values(pairs.values()) if threshold else ():
-            costs -= threshold
-        if len(sets) == 1:
-            made = _teams(pairs[0, 0], size, count)
-            return made._replace(labels=named * len(made.axes), points=by_set, threshold=threshold)
-    except MemoryError as error:
-        traceback.clear_frames(error.__traceback__)  # They hold the unfinished tables.
-        raise InputError(f"the points have more pairs than fit in memory; {FEWER_PAIRS}") from None
-    axes = axis_names(list(sets))
-    return Contents(Pairs(pairs, len(sets)), named, axes, points=by_set, threshold=threshold)
+    if threshold is not None and space.is_compiled and len(space.points) > 1:
+        return Thresholded(cloud, threshold, slots, slots)
+    pairs = distances.as_pairs(distances.measure(cloud), threshold, slots)
+    return dataclasses.replace(pairs, cloud=cloud)
 
 
 def _needs_no_tables(space: Space, sets: Sequence[Ints]) -> bool:
@@ -99,10 +114,3 @@ def _check_costing(source: Points) -> None:
             "the metric sqeuclidean, which needs no such sum, or set the environment variable "
             "AMBS_MAX_TRIPLES to raise the limit"
         )
-
-
-def _teams(costs: Table, size: int | None, count: int | None) -> Contents:
-    try:
-        return teams.of_matrix(Matrix("the distances", costs), size, count=count)
-    except teams.AsymmetryError:
-        raise InputError("teams need a metric that is the same in both directions") from None

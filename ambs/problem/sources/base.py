@@ -6,13 +6,16 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import accumulate
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from ambs.arrays import Array, Flags, Floats, Ints
 from ambs.errors import InputError, tuple_word
 from ambs.problem.costs import check_size, greatest, least
+
+if TYPE_CHECKING:
+    from ambs.problem.pair_limits import Cloud
 
 MISSING = -1
 """In a tuple, the index that stands for no member."""
@@ -34,6 +37,9 @@ _BATCH = 2**16
 
 class Source(ABC):
     """The allowed tuples and their costs. A tuple has one slot for each entry of a `shape`."""
+
+    cloud: "Cloud | None" = None
+    """In a problem of points, what the costs are measured from."""
 
     @abstractmethod
     def summands(self) -> list[Array]:
@@ -96,6 +102,14 @@ class Source(ABC):
     def tabulated(self) -> "Source":
         """The same costs, with each entry in memory."""
         return self
+
+    def narrowed(self, price: float, shared_slots: int, start: Ints | None) -> "Source":
+        """The `tabulated` source, perhaps without tuples that are in no solution of least total.
+
+        Any place may stay unused for at most `price`, only so many slots have capacities above 1,
+        and the tuples of `start` are kept.
+        """
+        return self.tabulated()
 
     def with_min_size(self, min_size: int) -> "Source":
         """The source that also has the tuples of only `min_size` or more members."""

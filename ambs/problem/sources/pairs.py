@@ -7,7 +7,7 @@ import operator
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,6 +31,9 @@ from ambs.problem.sources.copying import copied, with_links
 from ambs.problem.sources.expansion import Expansion, too_many
 from ambs.problem.sources.lookup import Lookup
 from ambs.problem.sources.tables import Table
+
+if TYPE_CHECKING:
+    from ambs.problem.pair_limits import Cloud
 
 _FEW = 96
 """Up to this many entries, plain Python is quicker than NumPy's calls."""
@@ -64,6 +67,7 @@ class Pairs(Source):
     min_size: int
     one_set: bool = False
     buffer: Floats | None = None
+    cloud: "Cloud | None" = None
 
     @cached_property
     def slots(self) -> int:
@@ -199,7 +203,10 @@ class Pairs(Source):
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out what is cached, which goes by the identity of the tables."""
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        state = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        if self.cloud is not None and not self.cloud.space.is_compiled:
+            state["cloud"] = None  # A user's function may not pickle.
+        return state
 
     def _partners(self, shape: Shape, slot: int, other: int) -> Any:
         table = self.tables.get((min(slot, other), max(slot, other)))
