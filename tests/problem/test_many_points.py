@@ -128,7 +128,7 @@ def test_what_needs_too_many_tables_is_refused_with_the_cause(monkeypatch):
     with pytest.raises(ambs.InputError, match="2000 sets do not fit the axes"):
         _ = problem.costs
     for options in ({"max_distance": 1}, {"metric": math.dist}):
-        with pytest.raises(ambs.InputError, match=r"2,000 sets.*without exact and max_distance"):
+        with pytest.raises(ambs.InputError, match=r"2,000 sets.*without exact, max_distance"):
             of_sets(sets, **options)
     assert checksum(problem) != checksum(of_sets(sets, "cityblock"))
     monkeypatch.setenv("AMBS_MAX_TRIPLES", "100")

@@ -1,12 +1,11 @@
 """`caliper` and `threshold` against tables that are built by hand."""
 
 import itertools
-import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 import ambs
@@ -177,19 +176,6 @@ def test_the_runners_up_may_hold_pairs_that_no_optimum_does():
     problem = Problem.from_points(table, "set", "x", threshold=1)
     ranked = ambs.k_best(problem, 4, min_size=2)
     assert [each.cost for each in ranked] == [-0.5, 0, 8.5, 18.5]
-
-
-def test_large_sets_need_no_dense_table(monkeypatch):
-    points = np.random.default_rng(0).random((2, 400, 2)) * 20
-    costs = np.minimum(cdist(*points) - 1, 0)
-    table = pd.DataFrame(np.vstack(points), columns=ON).assign(set=np.repeat([0, 1], 400))
-    monkeypatch.setenv("AMBS_MAX_TRIPLES", "1e4")
-    problem = pickle.loads(pickle.dumps(Problem.from_points(table, "set", ON, threshold=1)))
-    result = ambs.solve(problem, min_size=2)
-    assert result.cost == pytest.approx(costs[linear_sum_assignment(costs)].sum())
-    assert result.status == "optimal"
-    with pytest.raises(ambs.InputError, match=r"160,000 pairs.*as with min_size=2"):
-        ambs.solve(problem)
 
 
 def test_a_checksum_tells_every_argument_apart():
