@@ -6,6 +6,7 @@ import numpy as np
 
 from ambs.arrays import Ints
 from ambs.errors import StalledWarning
+from ambs.infeasibility import closest_candidates
 from ambs.objective import Objective
 from ambs.problem.sources import MISSING, Pairs, tables
 from ambs.result import Result
@@ -18,12 +19,18 @@ _THRESHOLD = "give from_points a threshold, the distance below which a pair is w
 
 def warn_of_answer(objective: Objective, tuples: Ints, is_proved: bool) -> None:
     """Say where an answer follows from the statement in a way that its user may not foresee."""
-    if objective.match is not None:
+    closest = closest_candidates(objective) if is_proved and len(tuples) == 0 else None
+    message: str | None
+    if closest is not None and closest.are_forbidden:
+        message = f"nothing is matched: {closest.words}; relax that limit"
+    elif objective.match is not None:
         message = _of_split_matches(objective, tuples)
     elif objective.count is not None:
         message = _of_default_rule(objective)
     else:
         message = _of_idle_answer(objective, tuples) if is_proved else None
+        if message is not None and closest is not None and not objective.maximize:
+            message += f"; {closest.words}"
     if message is not None:
         warnings.warn(message, stacklevel=4)
 

@@ -1,11 +1,16 @@
 """Why a problem has no solution, in the user's terms, where counting shows it."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ambs.arrays import Flags, Ints
 from ambs.errors import InfeasibleError, infeasible, tuple_word
 from ambs.objective import Objective
 from ambs.task import Task
+
+if TYPE_CHECKING:
+    from ambs.problem.closest import Closest
 
 _LOWER_IT = "lower min_use, or let the set close with may_close"
 
@@ -40,6 +45,16 @@ def found_by_search(objective: Objective, error: InfeasibleError) -> InfeasibleE
     )
 
 
+def closest_candidates(objective: Objective, item: int | None = None) -> "Closest | None":
+    """For points, how close any of them, or those with one item, come to being a match."""
+    if objective.problem.points is None:
+        return None
+    from ambs.problem import closest  # It needs SciPy, which is slow to import.
+
+    size = objective.min_size or objective.slots - objective.has_missing
+    return closest.closest_candidates(objective.problem, size, item)
+
+
 def _refuse_needs_of_sets(objective: Objective) -> None:
     places, names = objective.places, objective.problem.sets
     if objective.problem.one_set or objective.problem.dummy is not None:
@@ -72,6 +87,10 @@ def _refuse_items_without_tuples(objective: Objective, task: Task | None) -> Non
         raise infeasible(f"{places.describe(item)} has a min_use, but no allowed {word}", _LOWER_IT)
     if places.usable[stranded].sum() > objective.leftover:
         cause = f"{places.describe(int(stranded.argmax()))} has no allowed {word}"
+        for member in (None, int(stranded.argmax())):
+            if (closest := closest_candidates(objective, member)) and closest.are_forbidden:
+                cause += f", as {closest.words}"
+                break
         if objective.problem.teams is not None:
             raise infeasible(cause, "allow more pairs, or leave the item out")
         raise infeasible(cause)

@@ -17,7 +17,7 @@ from ambs.places import Places
 from ambs.problem import Problem
 from ambs.problem.amounts import NO_LIMIT, by_item
 from ambs.problem.contents import shape_in_words
-from ambs.problem.sources import MISSING
+from ambs.problem.sources import MISSING, Source
 from ambs.problem.sources.base import as_teams, forbidden
 from ambs.rounding import exact_dot
 
@@ -137,11 +137,18 @@ class Objective:
 
     def tabulated(self) -> "Objective":
         """The objective with each entry of its source in memory."""
-        if (source := self.source.tabulated()) is self.source:
-            return self
-        other = copy.copy(self)
-        other.source = source
-        return other
+        return self._with_source(self.source.tabulated())
+
+    def narrowed(self, start: Ints | None) -> "Objective":
+        """`tabulated`, without pairs too far apart for any optimal solution, or for `start`."""
+        if self.problem.threshold is None or self.maximize or self.match is not None:
+            return self.tabulated()
+        if self.prices is None or self.required.any() or self.places.least is not None:
+            return self.tabulated()
+        shared = sum(bool((most > 1).any()) for most in self.places.by_set(self.places.most))
+        shared_slots = shared * self.slots if self.problem.one_set else shared
+        price = float(self.prices.max())
+        return self._with_source(self.source.narrowed(price, shared_slots, start))
 
     def checked(self, solution: ArrayLike) -> Ints:
         """Return a solution's tuples in order, with `MISSING` last, or say why it is none."""
@@ -193,6 +200,13 @@ class Objective:
             idle = np.array([self.idle_cost], object)
             return np.append(self.prices[items], idle), np.append(counts[items], 1)
         return self.prices[items], counts[items]
+
+    def _with_source(self, source: Source) -> "Objective":
+        if source is self.source:
+            return self
+        other = copy.copy(self)
+        other.source = source
+        return other
 
     def _sets_in_words(self) -> str:
         if self.problem.one_set:

@@ -55,13 +55,13 @@ def solve_objective(
         raise InputError(f"progress must be a function, not {progress!r}")
     problem, match = objective.problem, objective.match
     keeps_points = may_keep_points(objective) and getattr(solver, "TAKES_POINTS", False)
-    if not keeps_points:
-        objective = objective.tabulated()
     start = None if warm_start is None else _checked_start(objective, warm_start)
     solvers.warm_up(method)
 
     budget, wanted_gap = Budget(float(time_limit), may_stall), getattr(params, "gap", 0.0)
     _logger.info("problem: %s", objective)
+    if not keeps_points:
+        objective = objective.narrowed(start)
 
     def run(task: Task, record: Record) -> None:
         _logger.info("%s is given %s", method, task)
