@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ambs import advice
-from ambs.instances.files import names_a_file, read_item_values
+from ambs.instances.files import read_item_values
 from ambs.objective import Objective
 from ambs.problem import Problem
 from ambs.result import Progress, Result
@@ -68,7 +68,8 @@ def solve(
     capacity
         How often items may be used: by set, as in ``{"teacher": 9}``, or by item, as in
         ``{"project": {"maps": 2}}`` or with a Series. What is not named has 1, and no match is
-        made twice. This, `min_use` and `unmatched_cost` may also be the path of a file.
+        made twice. This, `min_use` and `unmatched_cost` may also be a table with a row for each
+        item, or the path of one.
     min_use
         How often items must be used, in the forms of `capacity`. It is a hard limit, also with
         ``match="most"``.
@@ -147,14 +148,11 @@ def objective_of(
     min_use: Any = None,
     may_close: Any = None,
 ) -> Objective:
-    """Check what `solve` is asked for, and read the files that its arguments name."""
+    """Check what `solve` is asked for, and read the files and tables among its arguments."""
     problem = costs if isinstance(costs, Problem) else Problem(costs)
-    if names_a_file(capacity):
-        capacity = read_item_values(capacity, problem)
-    if names_a_file(min_use):
-        min_use = read_item_values(min_use, problem)
-    if names_a_file(unmatched_cost):
-        unmatched_cost = read_item_values(unmatched_cost, problem)
+    capacity = read_item_values(capacity, problem, "capacity")
+    min_use = read_item_values(min_use, problem, "min_use", may_close)
+    unmatched_cost = read_item_values(unmatched_cost, problem, "unmatched_cost")
     return Objective(
         problem, maximize, unmatched_cost, match, min_size, capacity, min_use, may_close
     )
