@@ -24,6 +24,7 @@ from ambs.problem import Problem
 from ambs.proof import Appraisal
 from ambs.record import Record
 from ambs.result import Result, Status
+from ambs.signatures import plain_signature
 from ambs.solvers._workers import Workers
 from ambs.solving import has_no_tuples, solve_objective
 from ambs.standing import Standings
@@ -41,6 +42,7 @@ _UNDECIDED = np.array(["", "muscle", "backbone"], object)
 _MAY_NOT_BELONG, _MAY_BE_IN_ALL = 1, 2
 
 
+@plain_signature
 def k_best(problem: Any, k: int, method: str = "dual", **arguments: Any) -> list[Result]:
     """The `k` best solutions, best first; fewer if there are no more.
 
@@ -52,6 +54,13 @@ def k_best(problem: Any, k: int, method: str = "dual", **arguments: Any) -> list
     list of Result
         One whose `rank_proved` is true, and whose status is ``optimal``, is proved to be the best
         solution apart from those before it. If the search stops short of `k`, it warns.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> costs = [[1, 4, 6], [3, 2, 9], [8, 5, 2]]
+    >>> [(result.cost, result.rank_proved) for result in ambs.k_best(costs, 3)]
+    [(5, True), (9, True), (14, True)]
     """
     check_integer("k", k, least=1)
     with _around_best(problem, method, arguments, 0, is_ranked=True) as around:
@@ -83,6 +92,7 @@ def k_best(problem: Any, k: int, method: str = "dual", **arguments: Any) -> list
     return results
 
 
+@plain_signature
 def muscle(
     problem: Any, within: float = 0, method: str = "dual", **arguments: Any
 ) -> "pd.DataFrame":
@@ -99,6 +109,18 @@ def muscle(
         not, there is a warning, and a column ``undecided`` holds ``muscle`` where a tuple may not
         belong, and ``backbone`` where it belongs and may be in all. ``attrs["listed"]`` is false
         if tuples that have no row may belong too.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> costs = [[1, 4, 6], [3, 2, 9], [8, 5, 2]]
+    >>> ambs.muscle(costs, within=4)
+       i  j  cost  backbone
+    0  0  0     1     False
+    1  0  1     4     False
+    2  1  0     3     False
+    3  1  1     2     False
+    4  2  2     2      True
     """
     check_number("within", within, least=0)
     if math.isinf(within):
@@ -160,7 +182,7 @@ def _around_best(
     from ambs.solvers import dual
     from ambs.solvers.dual.context import Finished
     from ambs.solvers.dual.enumeration import Enumerator
-    from ambs.solvers.dual.flow.two_sets import is_two_sets
+    from ambs.solvers.dual.flow.murty import can_rank
 
     given = arguments.pop("time_limit", None)
     limit = dual.DEFAULT_TIME_LIMIT if given is None else given
@@ -182,7 +204,7 @@ def _around_best(
         if not is_alone and not budget.spent():
             standings = Standings(tabulated, within)
             is_alone = has_no_tuples(objective, standings.task)
-            if not is_alone and is_ranked and is_two_sets(standings.task):
+            if not is_alone and is_ranked and can_rank(standings.task):
                 two_sets = standings
             elif not is_alone:
                 with suppress(Finished):

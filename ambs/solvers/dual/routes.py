@@ -22,6 +22,8 @@ from ambs.solvers.dual.programme import solve_programme
 from ambs.solvers.dual.stall import Watch
 from ambs.solvers.dual.state import Strategy
 from ambs.solvers.dual.table.layout import fits_table
+from ambs.solvers.dual.teams.first import has_dense_table, start_teams
+from ambs.solvers.dual.teams.pairs import has_singles, match_some_pairs
 from ambs.solvers.dual.tiny import is_tiny, solve_tiny
 from ambs.task import Points, Task
 
@@ -49,19 +51,26 @@ class Route(NamedTuple):
 ROUTES: tuple[Route, ...] = (
     # Points come first, since the other routes expect to find the costs in memory.
     Route("points", when=lambda task: isinstance(task.source, Points), start=match_points),
+    # Among ties it joins only items that a table links, where `tiny` would join unrelated tracks.
+    Route("forest", when=is_forest, start=match_forest),
     Route("tiny", when=is_tiny, start=solve_tiny),
     Route("two sets", when=is_two_sets, start=match_two_sets),
     # Nothing follows this one, so the routes below it, and the plan, know only plain limits.
     Route("programme", when=lambda task: not fits_table(task), start=solve_programme),
-    Route("forest", when=is_forest, start=match_forest),
     Route("blossom", when=is_one_set_of_pairs, start=match_pairs),
     Route("chain", when=is_wide_array, start=chain_first),
 )
 
+TEAM_ROUTES: tuple[Route, ...] = (
+    Route("first teams", when=has_dense_table, start=start_teams),
+    Route("blossom", when=has_singles, start=match_some_pairs),
+)
+"""In place of the others, for a task with a number of `teams`."""
+
 
 def follow_routes(attempt: Attempt, record: Record, but: Collection[str] = ()) -> bool:
     """Take the routes that apply, `but` for some. Tell whether they leave nothing to search."""
-    for route in ROUTES:
+    for route in ROUTES if attempt.task.teams is None else TEAM_ROUTES:
         if route.name in but or not route.when(attempt.task):
             continue
         _take(route, attempt, record)

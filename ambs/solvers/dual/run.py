@@ -20,10 +20,11 @@ from ambs.solvers.dual.hopeless import without_hopeless_pairs
 from ambs.solvers.dual.pieces import Piece, split, within_budget
 from ambs.solvers.dual.plan import begin, search
 from ambs.solvers.dual.residual import residual
-from ambs.solvers.dual.routes import follow_routes
+from ambs.solvers.dual.routes import ROUTES, follow_routes
 from ambs.solvers.dual.stall import Watch
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import Table
+from ambs.solvers.dual.teams.blank import with_blank
 from ambs.task import Task
 
 
@@ -33,8 +34,13 @@ def solve_task(
     """Take the routes on the whole task, and search what they leave open."""
     context = Context(workers, budget, partial(_poll, record, gap, budget))
     attempt = WholeAttempt(task, context, seed, gap, record)
-    if not follow_routes(attempt, record):
-        Run(task, gap, seed, workers, budget, record, attempt.tried).search()
+    if follow_routes(attempt, record):
+        return
+    tried = attempt.tried
+    if task.teams is not None:
+        task, record = with_blank(task, record)
+        tried = [route.name for route in ROUTES]  # none of them knows a blank
+    Run(task, gap, seed, workers, budget, record, tried).search()
 
 
 class Run:

@@ -101,7 +101,8 @@ class Table(Layout):
     @property
     def is_dense(self) -> bool:
         """Whether rows have many tuples and compete for every column, which suits the tree."""
-        return self.source.size > settings.DENSE_ROW * self.rows and not self.is_shared
+        is_roomy = self.is_shared and not self.one_set  # A blank leaves no other column any room.
+        return self.source.size > settings.DENSE_ROW * self.rows and not is_roomy
 
     def take(self, numbers: Ints) -> Tuples:
         """Describe tuples."""
