@@ -140,6 +140,17 @@ def of_muscle(instance: Instance, frame: "pd.DataFrame", run: dict[str, Any]) ->
     )
 
 
+def with_wait(answer: Answer, seconds: float) -> Answer:
+    """Add the time that went into compiling, after the run's own if the answer tells that."""
+    facts = list(answer.facts)
+    if seconds:
+        names = [name for name, _ in facts]
+        place = names.index("time") + 1 if "time" in names else len(facts)
+        facts.insert(place, ("compiling", f"{seconds:.1f} s besides; ambs --compile does it ahead"))
+    fields = answer.fields | {"compile_seconds": seconds}
+    return dataclasses.replace(answer, facts=facts, fields=fields)
+
+
 def lacking_ranks(table: Table, found: int) -> Table:
     """End a table of the k best with a row that says where the search stopped."""
     return _lacking(table, f"ranks after {found}")

@@ -16,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from ambs._version import __version__
-from ambs.cli import arguments, keys, mistakes, overrides, usage
+from ambs.cli import arguments, keys, mistakes, overrides, precompile, usage
 from ambs.cli.arguments import Arguments
 from ambs.cli.command import Command
 from ambs.cli.terminal import say
@@ -41,6 +41,11 @@ def run(words: list[str], config_name: str, cleanup: contextlib.ExitStack) -> in
             return 0
         if "--help" in given.hydra_flags:
             print(usage.short(given.values_of("solver")), flush=True)
+            return 0
+        if "--compile" in given.actions:
+            if given.instances or given.settings or given.hydra_flags:
+                raise InputError("--compile builds every kernel and solves nothing; run it alone")
+            precompile.run()
             return 0
         return _run_hydra(given, config_name, cleanup)
     except InputError as error:

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from omegaconf import DictConfig, OmegaConf
 
 import ambs
-from ambs import solvers
+from ambs import compiling, solvers
 from ambs.api import GOAL, objective_of
 from ambs.checks import check_flag, check_integer, check_number
 from ambs.cli import (
@@ -59,10 +59,12 @@ class Command:
             parameters[key] = amounts.resolved(key, settings[key], instance, settings["may_close"])
         path = self._output(settings, instance)
 
-        with terminal.compile_notice():
+        compiled_before = compiling.seconds()
+        with compiling.told_by(terminal.say):
             solvers.warm_up(method)
             with interrupts.raising() as was_pressed:
                 found = _solved(instance, method, parameters, settings)
+                found = answer.with_wait(found, compiling.seconds() - compiled_before)
                 self._explain_example(settings["instance"])
                 try:
                     if path is not None:

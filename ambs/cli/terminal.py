@@ -1,15 +1,15 @@
 """What the command tells on stderr while it works."""
 
-import functools
 import logging
 import re
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from ambs import compiling
 from ambs._version import __version__
 
 if TYPE_CHECKING:
@@ -41,6 +41,12 @@ def number(value: float) -> str:
 def say(message: str) -> None:
     """Print one line on stderr, in place of the progress line if there is one."""
     _show(f"{printable(message)}\n")
+
+
+def show(text: str) -> None:
+    """On a terminal, put this text in the progress line."""
+    if _is_terminal():
+        _show(text)
 
 
 @contextmanager
@@ -79,19 +85,6 @@ def _versions() -> str:
 
 
 @contextmanager
-def compile_notice() -> Iterator[None]:
-    """Say so if a kernel is compiled, rather than loaded from the cache."""
-    from ambs.kernels.internals import listen
-
-    @functools.cache
-    def tell_once() -> None:
-        say("Compiling the solver. This takes some seconds, and is cached for later runs.")
-
-    with listen("numba:compile", tell_once, lambda: None) or nullcontext():
-        yield
-
-
-@contextmanager
 def progress_line(method: str) -> Iterator[Callable[["Progress"], object] | None]:
     """On a terminal, keep a line with the time, cost and bound. Yields the solver's callback."""
     if not _is_terminal():
@@ -104,7 +97,8 @@ def progress_line(method: str) -> Iterator[Callable[["Progress"], object] | None
         while not done.wait(_TICK_SECONDS):
             known = (("cost", steps[-1].cost), ("bound", steps[-1].bound)) if steps else ()
             facts = "".join(f", {name} {number(at)}" for name, at in known if at is not None)
-            _show(f"{method}: {time.perf_counter() - start:.0f} s{facts} (Ctrl-C keeps the best)")
+            facts += ", compiling" * compiling.is_under_way()
+            show(f"{method}: {time.perf_counter() - start:.0f} s{facts} (Ctrl-C keeps the best)")
 
     ticker = threading.Thread(target=tick, daemon=True)
     ticker.start()
@@ -113,7 +107,7 @@ def progress_line(method: str) -> Iterator[Callable[["Progress"], object] | None
     finally:
         done.set()
         ticker.join()
-        _show("")
+        show("")
 
 
 def _is_terminal() -> bool:

@@ -12,7 +12,7 @@ Pick the best set of matches, each with one item from each of several sets.
 
   ambs data/examples/triples.csv
   ambs data/examples/pairwise --maximize --time-limit 10 -o answer.xlsx
-  ambs data/examples/triples.csv --capacity vehicle=2 --k-best 3
+  ambs data/examples/people.csv --group arm --on age,income --metric seuclidean --by-item
   ambs uniform_n30_s1_0to999 --format json
 
 Give a file, a folder of pair tables, - for standard input, or the name of a benchmark.

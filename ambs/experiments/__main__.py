@@ -14,6 +14,10 @@ def _compile(options: argparse.Namespace) -> None:
     from ambs import solvers
 
     solvers.warm_up(options.method)
+    if options.method == "dual":  # It compiles as it goes, and each job would do so at once.
+        from ambs.kernels.ahead import compile_all
+
+        compile_all()
 
 
 def _solve(options: argparse.Namespace) -> None:

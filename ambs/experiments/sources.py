@@ -8,7 +8,7 @@ _CORE = tuple(
     f"ambs.{name}"
     for name in (
         *("budget", "objective", "problem.sources", "task", "rounding"),
-        *("most", "proof", "record", "sharpening"),
+        *("most", "proof", "record", "sharpening", "problem.sources.thresholded"),
     )
 )
 """What stands between a problem and every solver."""

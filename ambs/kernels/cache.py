@@ -11,6 +11,7 @@ import hashlib
 import os
 import pickle
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -31,15 +32,32 @@ _NAME_CHARACTERS = 20
 @functools.cache
 def cache_folder() -> Path | None:
     """The first writable of ``NUMBA_CACHE_DIR``, the package and the user's cache, if any."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    package = str(Path(__file__).with_name("__pycache__"))
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package, home)):
+    for folder in _candidates():
         with contextlib.suppress(OSError):
-            folder = Path(root).absolute() / "ambs"
             folder.mkdir(parents=True, exist_ok=True)
             check_writable(folder)
             return folder
     return None
+
+
+@functools.cache
+def folders_in_use() -> list[Path]:
+    """Where code is looked for: in `cache_folder`, and before that in the read-only ones."""
+    folders, writable = _candidates(), cache_folder()
+    if writable is not None:
+        folders = folders[: folders.index(writable) + 1]
+    return list(filter(os.path.isdir, folders))
+
+
+@functools.cache
+def _candidates() -> list[Path]:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    package = str(Path(__file__).with_name("__pycache__"))
+    folders = []
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), package, home)):
+        with contextlib.suppress(OSError):  # The working folder may be gone.
+            folders.append(Path(root).absolute() / "ambs")
+    return folders
 
 
 def attach(dispatcher: Any, function: FunctionType) -> None:
@@ -90,31 +108,50 @@ class KernelCache:
 
             if compiled.lifted or compiled.library.has_dynamic_globals:
                 return  # It holds addresses in this process.
-            path = self._path(signature, compiled.codegen)
-            pickled = dumps((signature, compiled._reduce()))
-            write_whole(path, hashlib.sha256(pickled).digest() + pickled)
+            if (folder := cache_folder()) is not None:
+                path = folder / self._file_name(signature, compiled.codegen)
+                pickled = dumps((signature, compiled._reduce()))
+                write_whole(path, hashlib.sha256(pickled).digest() + pickled)
         except OSError:
-            pass  # The disk is full, or no folder is writable.
+            pass  # The disk is full.
         except Exception:
             _warn_of_no_cache()
 
+    def has(self, signature: Any, codegen: Any) -> bool:
+        """Whether the code for a signature is stored."""
+        return self._stored(signature, codegen) is not None
+
+    def signatures(self, codegen: Any) -> Iterator[Any]:
+        """Those for which code is stored, from today's sources and for this machine."""
+        for folder in folders_in_use():
+            for file in folder.glob(f"{self._name}-*.nbc"):
+                signature, _ = _content(file)
+                if file.name == self._file_name(signature, codegen):
+                    yield signature
+
     def _stored(self, signature: Any, codegen: Any) -> Any:
-        with contextlib.suppress(Exception):  # Unpickling an outdated file can raise anything.
-            content = self._path(signature, codegen).read_bytes()
-            checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if hashlib.sha256(pickled).digest() == checksum:
-                stored_signature, parts = pickle.loads(pickled)
-                if stored_signature == signature:  # Two types can print alike.
-                    return parts
+        for folder in folders_in_use():
+            stored_signature, parts = _content(folder / self._file_name(signature, codegen))
+            if stored_signature == signature:  # Two types can print alike.
+                return parts
         return None
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        if (folder := cache_folder()) is None:
-            raise FileNotFoundError("no cache folder is writable")
+    def _file_name(self, signature: Any, codegen: Any) -> str:
         versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
         machine = (codegen.magic_tuple(), getattr(numba.config, "BOUNDSCHECK", None))
         key = hashlib.sha256(repr((self._identity, str(signature), versions, machine)).encode())
-        return folder / f"{self._name}-{key.hexdigest()[:_NAME_CHARACTERS]}.nbc"
+        return f"{self._name}-{key.hexdigest()[:_NAME_CHARACTERS]}.nbc"
+
+
+def _content(file: Path) -> tuple[Any, Any]:
+    """A file's signature and code, or None for both if it is absent or damaged."""
+    with contextlib.suppress(Exception):  # Unpickling an outdated file can raise anything.
+        content = file.read_bytes()
+        checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(pickled).digest() == checksum:
+            signature, parts = pickle.loads(pickled)
+            return signature, parts
+    return None, None
 
 
 def _warn_of_no_cache() -> None:

@@ -3,7 +3,6 @@
 import functools
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
 from typing import Any
 
 import numba
@@ -36,24 +35,22 @@ def _has_option(name: str) -> bool:
     return True
 
 
-def listen(kind: str, on_start: Callable[[], Any], on_end: Callable[[], Any]) -> ExitStack | None:
-    """Call two functions around each event of a kind, on the event's thread.
+def listen(kind: str, on_start: Callable[[Any], Any], on_end: Callable[[Any], Any]) -> bool:
+    """Call two functions around each event of a kind, on its thread and with its data.
 
-    Returns what ends this when it is closed, or None if numba has no such event.
+    Returns whether numba has such events.
     """
     try:
         from numba.core import event
 
         class Listener(event.Listener):
-            def on_start(self, _: object) -> None:
-                on_start()
+            def on_start(self, given: Any) -> None:
+                on_start(given.data)
 
-            def on_end(self, _: object) -> None:
-                on_end()
+            def on_end(self, given: Any) -> None:
+                on_end(given.data)
 
-        listener, listening = Listener(), ExitStack()
-        event.register(kind, listener)
-        listening.callback(event.unregister, kind, listener)
+        event.register(kind, Listener())
     except (ImportError, AttributeError, TypeError, ValueError):
-        return None
-    return listening
+        return False
+    return True

@@ -10,14 +10,34 @@ from typing import Any, TypeVar
 
 import numba
 
+from ambs import compiling
 from ambs.budget import own_clocks
 from ambs.kernels import cache
 from ambs.kernels.internals import accepted, listen, warn_of_missing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _is_ours(event: Any) -> bool:
+    """Whether a compilation is of a kernel, and not of a function of the user's or of numba's."""
+    return str(getattr(event.get("dispatcher"), "__module__", "")).startswith("ambs.")
+
+
+def _on_start(event: Any) -> None:
+    if _is_ours(event):
+        compiling.begin(is_kept=cache.cache_folder() is not None)
+
+
+def _on_end(event: Any) -> None:
+    if _is_ours(event):
+        compiling.end()
+
+
+listen("numba:compile", _on_start, _on_end)
 # A thread waits for this lock, and holds it, both to compile and to load from the cache.
-if not listen("numba:compiler_lock", lambda: own_clocks().pause(), lambda: own_clocks().resume()):
+if not listen(
+    "numba:compiler_lock", lambda _: own_clocks().pause(), lambda _: own_clocks().resume()
+):
     warn_of_missing("the compiler's events", "compilation counts towards time limits")
 
 

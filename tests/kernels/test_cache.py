@@ -40,6 +40,15 @@ with event.install_recorder("numba:compile") as seen:
     print({calls})
 print(*sorted({{each.data["dispatcher"].__name__ for _, each in seen.buffer}}))
 """
+READ_ONLY = """
+import os
+from ambs.kernels import cache
+os.environ["XDG_CACHE_HOME"] = "home"
+def check_writable(folder):  # No permission would stop the superuser.
+    if "__pycache__" in folder.parts:
+        raise PermissionError
+cache.check_writable = check_writable
+"""
 
 
 @pytest.fixture
@@ -96,6 +105,12 @@ def test_a_full_disk_leaves_the_run_uncached(kernels):
     assert not list((kernels / "__pycache__/ambs").iterdir())
 
 
+def test_a_read_only_cache_is_used_and_what_it_lacks_goes_to_the_next_folder(kernels, tmp_path):
+    assert run(kernels, "twice(1)") == ["4", "step twice"]
+    assert run(kernels, "twice(1), scaler(2)(1)", before=READ_ONLY) == ["4 2", "scale"]
+    assert [file.name[:6] for file in (tmp_path / "home/ambs").iterdir()] == ["scale-"]
+
+
 OTHER_NUMBA = """
 import sys, warnings
 from numba import core
@@ -103,10 +118,8 @@ from numba.core import compiler, cpu
 {before}
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
-    from ambs.cli.terminal import compile_notice
     from ambs.kernels.caller import twice
-    with compile_notice():
-        print(twice(1), twice(.5))
+    print(twice(1), twice(.5))
 for each in caught:
     print(each.message)
 """
