@@ -134,16 +134,19 @@ def _tightest_ball(space: Space, limits: PairLimits) -> _Ball | None:
         return ball
     sides = [caliper.scaled() for caliper in limits.calipers]
     if ball is None:
-        return _Ball(np.column_stack(sides), _FURTHER, math.inf)
+        box = _Ball(np.column_stack(sides), _FURTHER, math.inf)
+        is_loose = space.paired_waste > 1 and _share_proposed(box) * space.paired_waste > 1
+        return None if is_loose else box
     # The box round the ball meets both limits at once, but in many dimensions it is mostly corners.
     unit = ball.radius + 4 * np.spacing(np.abs(ball.points).max(initial=0))
     box = _Ball(np.column_stack([*sides, ball.points / unit]), _FURTHER, math.inf)
-    return min(box, ball, key=_proposals)
+    return min(box, ball, key=_share_proposed)
 
 
-def _proposals(ball: _Ball) -> int:
+def _share_proposed(ball: _Ball) -> float:
     probes = ball.points[:: 1 + len(ball.points) // _PROBES]
-    return int(ball.partners(KDTree(ball.points, balanced_tree=False), probes).sum())
+    tree = KDTree(ball.points, balanced_tree=False)
+    return float(ball.partners(tree, probes).mean() / tree.n)
 
 
 def _by_stratum(
@@ -155,7 +158,7 @@ def _by_stratum(
         if (others := by_column.get(stratum)) is None:
             continue
         if ball is None:
-            blocks = _by_scan(space, rows[some], columns[others], limits.max_distance)
+            blocks = _by_scan(space, rows[some], columns[others], limits)
         else:
             blocks = _by_tree(space, rows[some], columns[others], limits, ball)
         for row, column, costs in blocks:
@@ -170,11 +173,15 @@ def _members(points: Ints, strata: Ints | None) -> dict[int, Ints]:
     return dict(zip(values.tolist(), np.split(order, starts[1:]), strict=False))
 
 
-def _by_scan(space: Space, rows: Ints, columns: Ints, limit: float | None) -> Iterator[_Pairs]:
+def _by_scan(space: Space, rows: Ints, columns: Ints, limits: PairLimits) -> Iterator[_Pairs]:
+    limit = math.inf if limits.max_distance is None else limits.max_distance
     step = max(1, _BLOCK // len(columns))
     for start in range(0, len(rows), step):
         distances = space.all_pairs(rows[start : start + step], columns)
-        row, column = np.nonzero(distances <= (math.inf if limit is None else limit))
+        is_allowed = distances <= limit
+        for caliper in limits.calipers:
+            is_allowed &= caliper.allows(rows[start : start + step, None], columns)
+        row, column = np.nonzero(is_allowed)
         yield row + start, column, distances[row, column]
 
 

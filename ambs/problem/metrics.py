@@ -118,6 +118,11 @@ class Space:
         """
         return 0.0 if self.tree_norm is None else 2.0 ** (1 - self.tree_norm.power)
 
+    @property
+    def paired_waste(self) -> int:
+        """How many distances `paired` measures for each that it returns."""
+        return _PAIRS_PER_CALL if self.is_compiled and self.tree_norm is None else 1
+
     def radius(self, length: float) -> float:
         """The `tree_norm` of the difference between two points at this distance."""
         assert self.tree_norm is not None
@@ -155,7 +160,7 @@ class Space:
         if self.tree_norm is not None:
             step = max(1, _COORDINATES_PER_STEP // width)
         else:
-            step = _PAIRS_PER_CALL if self.is_compiled else 1
+            step = self.paired_waste
         distances = np.empty(len(rows))
         for start in range(0, len(rows), step):
             part = slice(start, start + step)

@@ -26,7 +26,8 @@ class Caliper:
         self.name, self.values, self.width = name, values.astype(float), width
         self._slack = np.zeros(len(values))
         if (values != np.floor(values)).any():
-            self._slack += _LAST_DIGITS * np.spacing(np.abs(values))
+            as_stored = np.spacing(np.abs(values)) / 2  # the greater one in single precision
+            self._slack = np.maximum(as_stored, _LAST_DIGITS * np.spacing(np.abs(self.values)))
 
     def allows(self, one: Ints, other: Ints) -> Flags:
         """Flag the pairs of points that are close enough."""

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
+import ambs
 from ambs import Problem
 from ambs.problem import closest
 from ambs.problem.closest import closest_candidates
@@ -56,6 +57,29 @@ def test_a_tree_finds_the_closest_pair_of_many(sets, metric, exact, monkeypatch)
     words = closest_candidates(problem, 2).words
     assert words.startswith("the closest candidates, ")
     assert f"are {least:.6g} apart" in words
+
+
+@pytest.mark.parametrize(
+    ("options", "goal"),
+    [
+        ({"max_distance": 2}, {"match": "most", "min_size": 2}),
+        ({"max_distance": 2}, {"unmatched_cost": 50, "min_size": 2}),
+        ({"threshold": 2}, {"min_size": 2}),
+    ],
+)
+def test_an_empty_answer_names_them(options, goal):
+    problem = Problem.from_points(PEOPLE, "arm", "score", label="name", **options)
+    with pytest.warns(UserWarning, match="nothing is matched.*'Bo' and 'Di', are 3 apart"):
+        assert ambs.solve(problem, "milp", **goal).matches == []
+
+
+@pytest.mark.parametrize(
+    ("limit", "words"), [(2, "3 candidates that were found are up to 9"), (9, "for it.*up to 29")]
+)
+def test_an_impossible_problem_names_them(limit, words):
+    problem = Problem.from_points(PEOPLE, "arm", "score", label="name", max_distance=limit)
+    with pytest.raises(ambs.InfeasibleError, match=f"'Ann' .* no allowed triple, as .*{words}"):
+        ambs.solve(problem, "milp")
 
 
 def test_a_sample_does_not_claim_to_be_the_closest(monkeypatch):

@@ -1,11 +1,12 @@
 """`caliper` and `threshold` against tables that are built by hand."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 from scipy.spatial.distance import cdist
 
 import ambs
@@ -178,6 +179,19 @@ def test_the_runners_up_may_hold_pairs_that_no_optimum_does():
     assert [each.cost for each in ranked] == [-0.5, 0, 8.5, 18.5]
 
 
+def test_large_sets_need_no_dense_table(monkeypatch):
+    points = np.random.default_rng(0).random((2, 400, 2)) * 20
+    costs = np.minimum(cdist(*points) - 1, 0)
+    table = pd.DataFrame(np.vstack(points), columns=ON).assign(set=np.repeat([0, 1], 400))
+    monkeypatch.setenv("AMBS_MAX_TRIPLES", "1e4")
+    problem = pickle.loads(pickle.dumps(Problem.from_points(table, "set", ON, threshold=1)))
+    result = ambs.solve(problem, min_size=2)
+    assert result.cost == pytest.approx(costs[linear_sum_assignment(costs)].sum())
+    assert result.status == "optimal"
+    with pytest.raises(ambs.InputError, match=r"160,000 pairs.*as with min_size=2"):
+        ambs.solve(problem)
+
+
 def test_a_checksum_tells_every_argument_apart():
     table = {"set": [0, 0, 1, 1], "x": [1, 2, 3, 5], "z": [1, 1, 2, 1]}
     changes = [{}, {"threshold": 2}, {"max_distance": 2}, {"exact": "z"}, {"metric": "sqe"}]
@@ -218,6 +232,19 @@ def test_a_tight_caliper_measures_only_its_own_pairs():
         table, "set", "x", caliper={"day": 0}, metric=lambda *_: calls.append(0) or 1
     )
     assert len(calls) == 1000
+
+
+def test_a_loose_caliper_does_not_measure_pair_by_pair(monkeypatch):
+    monkeypatch.delattr(distances, "_by_tree")
+    table = {"set": np.arange(200) % 2, "x": np.arange(200) + 1}
+    problem = Problem.from_points(table, "set", "x", caliper={"x": 50}, metric="canberra")
+    assert np.isfinite(problem.costs).sum(axis=1).max() == 50
+
+
+def test_a_caliper_holds_in_the_decimals_of_single_precision():
+    table = pd.DataFrame({"set": [0, 1, 1], "x": np.float32([0.1, 0.3, 0.3001])})
+    costs = Problem.from_points(table, "set", "x", caliper={"x": 0.2}).costs
+    assert np.isfinite(costs).tolist() == [[True, False]]
 
 
 def test_everybody_in_a_team_within_a_caliper():
