@@ -295,7 +295,12 @@ class Problem:
         # They need pandas and SciPy, which are slow to import.
         from ambs.problem import pair_limits, points, roster
 
-        if (group is None) == (size is None and teams is None):
+        if group is not None and (size is not None or teams is not None):
+            raise InputError(
+                "give either group, to match across sets, or size or teams, to make teams from one "
+                "set, but not both"
+            )
+        if group is None and size is None and teams is None:
             raise InputError(
                 "from_points needs either group, the column that names each item's set, or the "
                 "size or the number (teams) of the teams to make from one set"
@@ -337,6 +342,8 @@ class Problem:
 
     def __repr__(self) -> str:
         sizes = shape_in_words(self.shape, self.axes)
-        if self.one_set:
+        if self.teams is not None:
+            sizes = f"{self.teams} team{'s' * (self.teams > 1)} from {self.shape[0]}"
+        elif self.one_set:
             sizes = f"teams of {len(self.shape)} from {self.shape[0]}"
         return f"<{type(self).__name__}: {sizes}>"

@@ -20,6 +20,8 @@ _MOST_TREE_AXES = 8
 _MOST_TREE_POINTS = 2**22
 """The points that the trees of all the sets may hold together, in about a second."""
 
+_DIGITS = 4
+
 
 class Closest(NamedTuple):
     """A clause about the closest candidates, and whether they break a limit of the problem."""
@@ -62,14 +64,14 @@ def _facts(cloud: Cloud, points: Ints, threshold: float | None) -> Closest:
     space, _, limits = cloud
     one, other = points[np.array(np.triu_indices(len(points), 1))]
     span, most = space.paired(one, other).max(), "up to " if len(points) > 2 else ""
-    words = f"are {most}{span:.6g} apart"
+    words = f"are {most}{_shown(span)} apart"
     if (limit := limits.max_distance) is not None and span > limit:
-        words = f"are {most}{_above(span, limit)} apart (max_distance is {limit:.12g})"
+        words = f"are {most}{_shown(span, limit)} apart (max_distance is {limit:.12g})"
     elif threshold is not None:
         words += f" (threshold is {threshold:.12g})"
     for caliper in limits.calipers:
         if not caliper.allows(one, other).all():
-            difference = _above(np.ptp(caliper.values[points]), caliper.width)
+            difference = _shown(np.ptp(caliper.values[points]), caliper.width)
             words += f" and differ by {most}{difference} in {caliper.name}"
             words += f" (its caliper is {caliper.width:.12g})"
     return Closest(words, len(limits.allowed(space, one, other)[0]) < len(one))
@@ -94,9 +96,10 @@ def _do_strata_forbid(cloud: Cloud, size: int, anchor: int | None) -> bool:
     return bool((largest.max() if anchor is None else largest[strata[anchor]]) < size)
 
 
-def _above(value: float, limit: float) -> str:
-    """A value with enough digits to show that it is above a limit."""
-    return next(text for n in range(6, 18) if float(text := f"{value:.{n}g}") > limit)
+def _shown(value: float, limit: float = -math.inf) -> str:
+    """A value in a few digits, with all its whole ones, and enough to show it above a limit."""
+    texts = (f"{value:.{n}g}" for n in range(max(_DIGITS, len(f"{value:.0f}")), 17))
+    return next((text for text in texts if float(text) > limit), str(value))
 
 
 def _closest_by_calipers(cloud: Cloud, size: int, anchor: int | None) -> _Group | None:

@@ -56,7 +56,7 @@ def test_a_tree_finds_the_closest_pair_of_many(sets, metric, exact, monkeypatch)
     least = cdist(points, points, metric)[may_meet].min()
     words = closest_candidates(problem, 2).words
     assert words.startswith("the closest candidates, ")
-    assert f"are {least:.6g} apart" in words
+    assert f"are {least:.4g} apart" in words
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 import ambs
 from ambs import Problem
 from ambs.problem import distances
+from ambs.problem.pair_limits import Caliper
 from ambs.problem.sources import MISSING
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -242,15 +243,15 @@ def test_a_loose_caliper_does_not_measure_pair_by_pair(monkeypatch):
 
 
 def test_a_caliper_holds_in_the_decimals_of_single_precision():
-    table = pd.DataFrame({"set": [0, 1, 1], "x": np.float32([0.1, 0.3, 0.3001])})
-    costs = Problem.from_points(table, "set", "x", caliper={"x": 0.2}).costs
-    assert np.isfinite(costs).tolist() == [[True, False]]
+    caliper = Caliper("x", np.float32([0.1, 0.3, 0.300001]), 0.2)
+    assert caliper.allows(np.array([0, 0]), np.array([1, 2])).tolist() == [True, False]
 
 
 def test_everybody_in_a_team_within_a_caliper():
     table = {"x": [0, 0, 5, 5, 6], "age": [7, 12, 8, 11, 7]}
     problem = Problem.from_points(table, on="x", teams=2, caliper={"age": 1}, threshold=1)
     result = ambs.solve(problem, "milp")
+    assert repr(problem) == "<Problem: 2 teams from 5>"
     assert (result.matches, result.cost) == ([(0, 2, 4), (1, 3, None)], 17 - 4)
 
 
@@ -262,6 +263,7 @@ def test_everybody_in_a_team_within_a_caliper():
         ({"caliper": {"x": -1}}, "the caliper of x must be a number of at least 0"),
         ({"caliper": {"x": np.nan}}, "the caliper of x must be a number"),
         ({"caliper": {"agee": 1}}, "agee"),
+        ({"teams": 1}, "but not both"),
         ({"threshold": "7"}, "threshold must be a number"),
         ({"threshold": -1}, "threshold must be a number of at least 0"),
         ({"threshold": np.inf}, 'match="most"'),
