@@ -28,6 +28,7 @@ class Costs(NamedTuple):
     price: Floats
     begin: Ints  # for each item, where its set begins
     end: Ints
+    owner: Ints  # ascending; *twins* have the same owner, and are alike in everything
     min_size: int
     one_set: bool
     has_missing: bool
@@ -226,6 +227,16 @@ def _weigh_options(costs: Costs, matches: Matches, item: int, scratch: Scratch) 
 
 
 @inner_kernel
+def _bar_twins(costs: Costs, item: int, changes: Floats) -> None:
+    """A swap with a twin changes nothing, and would crowd out those that do."""
+    begin, end, owner = costs.begin[item], costs.end[item], costs.owner
+    for step in (-1, 1):
+        twin = item + step
+        while begin <= twin < end and owner[twin] == owner[item]:
+            changes[twin - begin], twin = np.inf, twin + step
+
+
+@inner_kernel
 def _shortlist(changes: Floats, options: Ints, least: Floats) -> None:
     """Keep the least changes, in order."""
     last = len(least) - 1
@@ -272,6 +283,7 @@ def visit(
     for turn in range(len(items)):
         item, seed = items[turn], _next_seed(seed)
         changes = scratch.changes[: _weigh_options(costs, matches, item, scratch)]
+        _bar_twins(costs, item, changes)
         if lists.options.shape[1]:
             _shortlist(changes, lists.options[item], lists.changes[item])
         best, is_tempted = _best(changes, heat, heat.noise[(seed >> 16) % NOISE_SPAN :])

@@ -17,6 +17,7 @@ import numpy as np
 
 from ambs.arrays import Flags, Floats, Ints
 from ambs.solvers.dual import settings
+from ambs.solvers.dual.heuristics import capacities
 from ambs.solvers.dual.heuristics.assignment import Assignment, Side, assign
 from ambs.solvers.dual.heuristics.merging import merge_in
 from ambs.solvers.dual.state import State, Strategy
@@ -32,8 +33,11 @@ _NONE = np.int32(MISSING)
 
 def can_reassign(table: Table) -> bool:
     """Whether two-way assignments apply. The only capacity in a table of teams is the blank's."""
-    is_barred = table.has_missing if table.one_set else table.is_shared
-    return table.paired is not None and not is_barred
+    if table.paired is None:
+        return False
+    if table.one_set:
+        return not table.has_missing
+    return not table.is_shared or (not table.has_missing and capacities.is_dense_enough(table))
 
 
 class DimensionwiseSearch:
@@ -58,8 +62,12 @@ class DimensionwiseSearch:
     def begin(self) -> Strategy:
         """As a user would with a LAP solver: build, reassign until nothing improves, and bound.
 
-        A few tables are bounded first, since their duals speed up the assignments.
+        A few tables are bounded first, since their duals speed up the assignments. With
+        capacities, one table alone bounds little, so the best solution is only improved.
         """
+        if self._state.table.is_shared:
+            yield from self.polish(self._state.solution)
+            return
         slots, is_few = np.arange(self._slots), self._slots <= 3
         tuples = self._singles(0)
         for slot in range(1, self._slots):
@@ -145,6 +153,9 @@ class DimensionwiseSearch:
 
         Otherwise, and without `blur`, the very same tuples are returned if nothing is saved.
         """
+        if self._state.table.is_shared:
+            changed = yield from capacities.reassigned(self._state, tuples, slot, blur)
+            return changed if blur or self._total(changed) < self._total(tuples) else tuples
         tables, count, slots = self._tables, filled or self._slots, np.arange(self._slots)
         size, weight = (
             max(tables.min_size - self._slots + count, 2),

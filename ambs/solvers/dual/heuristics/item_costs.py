@@ -2,7 +2,7 @@
 
 It is a model: costs are rounded to float32, and what is forbidden is only very dear. The state
 checks each solution that comes of it. Its items are the task's *places*, so that all swaps are
-alike: the blank of uneven teams is as many items as there are short teams.
+alike: an item of capacity 3 is three *twins*.
 """
 
 import math
@@ -22,20 +22,24 @@ FORBIDDEN = 16.0
 """The cost of a forbidden pair, in units of the most that one match gains or loses."""
 _MOST_DENSE = 2**21
 """So few entries are held densely even if most are forbidden, because that form is quicker."""
+_MOST_DENSE_TWINS = 2**24
+"""Twins repeat their costs in either form, so more are held densely: 64 MB."""
 
 
-def owners(table: Table) -> Ints:
-    """For each item of the model, the table's item that it is a place of."""
-    places = np.append(np.ones(table.row_only, np.int64), np.maximum(table.capacity[1:], 1))
-    return np.repeat(np.arange(len(places)), places)
+def places(table: Table) -> Ints:
+    """For each of the table's items, how many of the model's stand for it."""
+    return np.append(np.ones(table.row_only, np.int64), np.maximum(table.capacity[1:], 1))
 
 
 def fits(table: Table, matches: int) -> bool:
     """Whether the costs, and the gains of so many matches, take memory in step with the tables."""
     assert table.paired is not None
-    tables = table.paired.tables
-    has_form = _is_dense(tables) or tables.count == math.comb(len(table.sizes), 2)
-    return has_form and matches * len(owners(table)) <= _most_entries(tables)
+    tables, items = table.paired.tables, int(places(table).sum())
+    if table.is_shared and not table.one_set:
+        has_form = _is_dense(table)
+    else:
+        has_form = _is_dense(table) or tables.count == math.comb(len(table.sizes), 2)
+    return has_form and matches * items <= _most_entries(tables)
 
 
 def may_close(table: Table) -> bool:
@@ -55,17 +59,18 @@ def item_costs(state: State) -> Generator[float, None, Costs]:
     table = state.table
     assert table.paired is not None
     tables, slots = table.paired.tables, len(table.sizes)
-    owner, sizes = owners(table), table.sizes[: 1 if table.one_set else slots]
+    sizes = table.sizes[: 1 if table.one_set else slots]
+    owner = np.repeat(np.arange(sum(sizes)), places(table))
     price = np.append(np.append(table.skip[: table.row_only], table.penalty[1:])[owner], 0)
     edges, items = np.searchsorted(owner, np.cumsum([0, *sizes])), len(owner)
     begin, end = np.repeat(edges[:-1], np.diff(edges)), np.repeat(edges[1:], np.diff(edges))
     is_fixed = not (table.has_missing or may_close(table))
     # Where the number of pairs is fixed, what they all share would only cost digits.
-    offset = max(2 * float(tables.share[1:, : sizes[0]].min()), 0) if is_fixed else 0.0
+    offset = max(2 * float(tables.share[1:, : sizes[0]].min()), 0.0) if is_fixed else 0.0
     unit = _unit(state, tables, price, offset)
     price = np.where(price < np.inf, price / unit, 0 if table.leftover else FORBIDDEN * slots**2)
 
-    is_dense = _is_dense(tables)
+    is_dense = _is_dense(table)
     dense = np.zeros((items + 1 if is_dense else 1, items + 1), np.float32)
     room = 0 if is_dense else tables.entries * (1 if table.one_set else 2)
     room += 0 if is_dense else 2 * items * (items - sum(sizes))
@@ -94,6 +99,7 @@ def item_costs(state: State) -> Generator[float, None, Costs]:
         price=price,
         begin=begin,
         end=end,
+        owner=owner,
         min_size=tables.min_size,
         one_set=table.one_set,
         has_missing=table.has_missing,
@@ -105,8 +111,10 @@ def _most_entries(tables: PairTables) -> int:
     return max(settings.MOST_GAINS, tables.entries)
 
 
-def _is_dense(tables: PairTables) -> bool:
-    return tables.share.shape[1] ** 2 <= max(_MOST_DENSE, 4 * tables.entries)
+def _is_dense(table: Table) -> bool:
+    assert table.paired is not None
+    most = _MOST_DENSE_TWINS if table.is_shared else _MOST_DENSE
+    return int(places(table).sum()) ** 2 <= max(most, 4 * table.paired.tables.entries)
 
 
 def _unit(state: State, tables: PairTables, price: Floats, offset: float) -> float:

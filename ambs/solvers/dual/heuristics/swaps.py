@@ -7,7 +7,7 @@ import numpy as np
 from ambs.arrays import Ints
 from ambs.kernels.dual import swaps as kernel
 from ambs.solvers.dual import settings
-from ambs.solvers.dual.heuristics.item_costs import fits, owners
+from ambs.solvers.dual.heuristics.item_costs import fits, places
 from ambs.solvers.dual.state import State, Strategy
 from ambs.task import MISSING
 
@@ -20,7 +20,7 @@ _CACHE = 2**25
 def can_swap(state: State) -> bool:
     """Whether swaps apply. Up to three sets, two-way assignments do all that they could."""
     table = state.table
-    if table.paired is None or (table.is_shared and not table.one_set):
+    if table.paired is None or (table.is_shared and table.has_missing):
         return False
     return len(table.sizes) > (2 if table.one_set else 3) and fits(table, rows_for(state))
 
@@ -29,9 +29,13 @@ def rows_for(state: State) -> int:
     """The matches that a table of gains has room for: where their number is free, some to spare."""
     table = state.table
     assert table.paired is not None
-    slots, items = len(table.sizes), len(owners(table))
+    slots, items = len(table.sizes), int(places(table).sum())
     if not table.has_missing:
-        return items // slots if table.one_set else min(table.sizes)
+        return (
+            items // slots
+            if table.one_set
+            else int(np.add.reduceat(places(table), table.first).min())
+        )
     matches = max(int(table.is_match(state.chosen).sum()), items // slots)
     return matches + int(settings.SPARE_MATCHES * matches) + 2
 
@@ -55,14 +59,11 @@ class Swaps:
         assert state.table.paired is not None
         self._state, self.costs, self._tables = state, costs, state.table.paired.tables
         self.items = items = len(costs.begin)
-        self._owner = owners(state.table)
-        # A swap of two places of one item changes nothing, so these wait to be asked by others.
-        self._visitors = np.flatnonzero(np.bincount(self._owner)[self._owner] == 1)
         rows, slots = rows_for(state), len(self._tables.size)
         self.members = np.full((rows, slots), items)
         self._load()
         self.match_of = np.empty(items + 1, np.int64)
-        slot_of = np.searchsorted(self._tables.first, np.append(self._owner, 0), "right") - 1
+        slot_of = np.searchsorted(self._tables.first, np.append(costs.owner, 0), "right") - 1
         gains = np.empty((rows + 1, items + 1))
         gains[-1] = costs.price
         self._matches = kernel.Matches(
@@ -147,7 +148,7 @@ class Swaps:
         if self.costs.may_close:
             is_open &= matches.value < matches.prices
         members = self.members[is_open[:-1]]
-        indices = self._owner.take(members, mode="clip") - tables.first
+        indices = self.costs.owner.take(members, mode="clip") - tables.first
         members = np.where(members == self.items, MISSING, indices)
         members = tables.tidied(members.astype(np.int32))
         return self._state.table.solution_of(members[tables.costs(members) < np.inf])
@@ -156,7 +157,7 @@ class Swaps:
         table, chosen, members = self._state.table, self._state.chosen, self.members
         chosen = chosen.only(table.is_match(chosen))
         given, done = table.members(chosen.row, chosen.columns), len(chosen.row)
-        members[:done][given != MISSING] = self._places(
+        members[:done][given != MISSING] = self._twins(
             (given + self._tables.first)[given != MISSING]
         )
         if table.has_missing or done == len(members):
@@ -165,15 +166,15 @@ class Swaps:
         if table.one_set:
             members[done:] = free[: members[done:].size].reshape(members[done:].shape)
             return
-        for slot, first in enumerate(self._tables.first):
+        for slot, first in enumerate(np.unique(self.costs.begin)):
             members[done:, slot] = free[self.costs.begin[free] == first][: len(members) - done]
 
-    def _places(self, items: Ints) -> Ints:
-        """Give each use of the table's items a place of its own."""
-        order, places = np.argsort(items, kind="stable"), np.empty_like(items)
+    def _twins(self, items: Ints) -> Ints:
+        """Give each use of the table's items a twin of its own."""
+        order, twins = np.argsort(items, kind="stable"), np.empty_like(items)
         uses_before = np.arange(len(items)) - np.searchsorted(items[order], items[order])
-        places[order] = np.searchsorted(self._owner, items[order]) + uses_before
-        return places
+        twins[order] = np.searchsorted(self.costs.owner, items[order]) + uses_before
+        return twins
 
     def _heat(self, temperature: float) -> kernel.Heat:
         seed = int(self._state.rng.integers(2**31))
@@ -183,7 +184,6 @@ class Swaps:
         """The next items, round and round, in runs for one call each."""
         stride = int(settings.WORK_PER_CALL / work) + 1
         for done in range(0, count, stride):
-            turns = np.arange(self._next, self._next + min(stride, count - done))
-            items = self._visitors[turns % len(self._visitors)]
-            self._next = (self._next + len(items)) % len(self._visitors)
+            items = np.arange(self._next, self._next + min(stride, count - done)) % self.items
+            self._next = (self._next + len(items)) % self.items
             yield items
