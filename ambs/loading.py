@@ -7,8 +7,10 @@ from typing import BinaryIO
 from ambs import instances
 from ambs.instances import Instance
 from ambs.instances.files.options import Options
+from ambs.signatures import plain_signature
 
 
+@plain_signature
 def load(
     source: str | os.PathLike[str] | BinaryIO,
     *,
@@ -72,12 +74,29 @@ def load(
     dummy
         The label in a list, or the index in a cube or an array, that means "no member".
     group, on, label, exact, max_distance, metric, caliper, threshold, drop_incomplete
-        Read a table with one row for each item, as `Problem.from_points` does.
+        Read a table with one row for each item, as `Problem.from_points` does. A row of
+        totals or means is no item. `drop_incomplete` leaves out the rows with an empty cell or
+        ``NA`` in a column that is read, and says how many.
+
+    Returns
+    -------
+    Instance
+        A `Problem` for `solve`, which also has a `name` and a `checksum`.
 
     Raises
     ------
     InputError
         The name is unknown, or the file cannot be read.
+
+    Examples
+    --------
+    >>> import io, ambs
+    >>> file = io.BytesIO(b"id,arm,age\\nAda,drug,50\\nBen,placebo,31\\nCy,placebo,52\\n")
+    >>> problem = ambs.load(file, group="arm", on="age", label="id")
+    >>> ambs.solve(problem).matches
+    [('Ada', 'Cy')]
+    >>> ambs.load("bs_4_1").shape
+    (4, 4, 4)
     """
     options = {name: value for name, value in locals().items() if name != "source"}
     return instances.find(source, Options(**options))

@@ -5,7 +5,6 @@ gives one column if they single it out, and every column that they leave in play
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -125,33 +124,6 @@ def cost_candidates(table: Sequence[Profile], rows: int) -> list[int]:
     return amounts if are_indices or is_most_varied else numeric
 
 
-def cost_column(names: Sequence[object], columns: Sequence[Any]) -> int:
-    """The position of the cost in a table in memory.
-
-    Where the rule leaves a choice, it is the last column. A warning tells of a last column of
-    numbers that is passed over, and of one that is named like a cost or is full of amounts.
-    """
-    titles = [name.strip() if isinstance(name, str) else "" for name in names]
-    last = len(titles) - 1
-    if "cost" in (lowered := [title.lower() for title in titles]):
-        return lowered.index("cost")
-    table = [_of_values(*pair) for pair in zip(titles, columns, strict=True)]
-    if not any(titles) and table[last].kind is not Kind.TEXT:
-        return last
-    found = cost_candidates(table, min(len(columns[0]), SAMPLE))
-    cost = found[0] if len(found) == 1 else last
-    rivals = [at for at, each in enumerate(table) if at == last or names_a_cost(each.name)]
-    rivals += [at for at in found if table[at].kind is Kind.AMOUNT and table[at].variety > FEW]
-    rivals = [at for at in rivals if at != cost and table[at].kind is not Kind.TEXT]
-    if rivals:
-        warnings.warn(
-            f"the column {names[cost]!r} is taken as the cost, and {names[rivals[0]]!r} as labels; "
-            "to be sure, name the column of costs 'cost'",
-            stacklevel=4,
-        )
-    return cost
-
-
 def _by_name(at: int, numeric: list[int], table: Sequence[Profile]) -> list[int]:
     """The one column that is named like a cost, and any whose content outweighs that name."""
     column, last = table[at], len(table) - 1
@@ -178,13 +150,13 @@ def _may_be_cost(column: Profile, table: Sequence[Profile], rows: int) -> bool:
     return is_most_varied and (is_unrivalled or (seldom_returns and column.variety > FEW))
 
 
-def _of_values(name: str, column: Any) -> Profile:
+def of_values(name: str, column: Any) -> Profile:
     """Describe a column in memory, where text is never a number."""
     try:
         values = np.asarray(getattr(column, "iloc", column)[:SAMPLE])
         is_text = values.dtype.kind not in "biufO" or values.ndim != 1
         if is_text or (values.dtype == object and any(isinstance(each, str) for each in values)):
-            return Profile(name, Kind.TEXT)
+            return Profile(name, Kind.TEXT, len(set(values.tolist())))
         return of_numbers(name, values.astype(float))
     except (TypeError, ValueError, OverflowError):
         return Profile(name, Kind.TEXT)

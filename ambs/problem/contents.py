@@ -25,11 +25,14 @@ class Origin(NamedTuple):
     table
         For a file, which the user does not hold, a function that gives all its rows and columns as
         a DataFrame.
+    columns
+        The names of the coordinates.
     """
 
     table_index: Any
     rows: Ints
     table: Callable[[], Any] | None = None
+    columns: tuple[str, ...] = ()
 
 
 class Contents(NamedTuple):

@@ -11,6 +11,7 @@ import numpy as np
 
 from ambs.arrays import Array
 from ambs.errors import InputError
+from ambs.problem.labels import is_missing
 
 EXACT = 2**53
 """Float64 holds every whole number up to this."""
@@ -83,13 +84,13 @@ def checked_costs(
     if ndim is None and costs.ndim == 2 and costs.dtype.kind in "SU":
         raise InputError(f"the costs hold text; for rows of labels and a cost, {_CONSTRUCTORS}")
     if costs.dtype.kind in "OSU" or (not isinstance(values, np.ndarray) and _may_be_rounded(costs)):
-        costs = _from_objects(np.array(values, dtype=object), where)
+        costs = _from_objects(np.array(values, dtype=object), where, allow_nan)
     elif costs.dtype.kind == "b":
         costs = costs.view(np.uint8)
     elif costs.dtype.kind not in "iuf":
         raise InputError(f"the costs must be real numbers, not {costs.dtype}")
     elif costs.dtype.itemsize > 8:
-        costs = _from_objects(costs, where)
+        costs = _from_objects(costs, where, allow_nan)
     elif not costs.dtype.isnative:
         costs = costs.astype(costs.dtype.newbyteorder("="))
     if not allow_nan and costs.dtype.kind == "f" and costs.size and math.isnan(least(costs)):
@@ -117,7 +118,9 @@ def blocks(array: Array) -> Iterator[Array]:
 def _refuse_what_an_array_would_lose(values: Any, ndim: int | None) -> None:
     if isinstance(values, str | os.PathLike):
         raise InputError(f"costs must be numbers; for a name or a file, use ambs.load({values!r})")
-    if ndim is None and (hasattr(values, "columns") or hasattr(values, "tocsr")):
+    if ndim is None and (
+        hasattr(values, "columns") or hasattr(values, "collect") or hasattr(values, "tocsr")
+    ):
         raise InputError(f"for a table, {_CONSTRUCTORS}")
     for part in _parts(values):
         if isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part):
@@ -146,12 +149,16 @@ def _may_be_rounded(costs: Array) -> bool:
     return costs.dtype == np.float64 and bool((np.abs(costs[np.isfinite(costs)]) >= EXACT).any())
 
 
-def _from_objects(objects: Array, where: Locator) -> Array:
-    numbers = [_number(value, index, where) for index, value in np.ndenumerate(objects)]
+def _from_objects(objects: Array, where: Locator, allow_nan: bool) -> Array:
+    numbers = [
+        math.nan if allow_nan and is_missing(value) else _number(value, index, where)
+        for index, value in np.ndenumerate(objects)
+    ]
     if all(isinstance(number, int) and abs(number) < 2**63 for number in numbers):
         dtype: type = np.int64
     else:
-        dtype = np.float64 if all(float(number) == number for number in numbers) else object
+        are_exact = all(isinstance(number, float) or float(number) == number for number in numbers)
+        dtype = np.float64 if are_exact else object
     return np.array(numbers, dtype).reshape(objects.shape)
 
 

@@ -2,20 +2,21 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Array, Ints
 from ambs.checks import check_flag
 from ambs.errors import InputError, tuple_word
+from ambs.problem import totals
 from ambs.problem.contents import Contents, axis_names
 from ambs.problem.costs import MOST_DIMENSIONS
+from ambs.problem.doubts import RowError, warn
 from ambs.problem.labels import (
     Coded,
     Numerals,
-    coded,
     find,
     finder,
     in_natural_order,
@@ -24,27 +25,44 @@ from ambs.problem.labels import (
 )
 from ambs.problem.sources import MISSING, Grid, Listing
 from ambs.problem.sources.base import as_teams
+from ambs.problem.table import Table
 
 Place = Callable[[int], str]
 """Says, for a message, where a row came from."""
 
 
-def of_columns(
-    columns: Sequence[Sequence[Hashable] | Coded],
-    costs: Array,
-    names: Sequence[object],
-    place: Place,
-    *,
-    one_set: bool = False,
-    dummy: Hashable = None,
-) -> Contents:
-    """Number the labels and sort the tuples. The costs are already checked."""
+class Records(NamedTuple):
+    """A list's checked labels and costs, and the table of just those columns, the cost last."""
+
+    labels: list[Coded]
+    costs: Array
+    table: Table
+
+
+def records(table: Table) -> Records:
+    """Check every row of a table of labels and, last, a cost. Leave out the rows of totals."""
+    try:
+        costs = table.columns[-1].values(table.lines)
+    except InputError:
+        _labels(table)  # A missing label shifts a row's cells, and so is the likelier cause.
+        raise
+    is_data = totals.rows_to_keep(table, costs)
+    if not is_data.all():
+        table, costs = table.kept(is_data), costs[is_data]
+    return Records(_labels(table), costs, table)
+
+
+def _labels(table: Table) -> list[Coded]:
+    """A table of pairs keeps the order of its labels. A list would sort numbers anyway."""
+    columns = table.columns[:-1]
+    return [table.labels(column, may_sort=len(columns) > 2) for column in columns]
+
+
+def of_records(found: Records, *, one_set: bool = False, dummy: Hashable = None) -> Contents:
+    """Number the labels and sort the tuples."""
     check_flag("one_set", one_set)
-    axes = axis_names(names)
-    given = [
-        column if isinstance(column, Coded) else coded(column, axis)
-        for column, axis in zip(columns, axes, strict=True)
-    ]
+    given, costs, place = found.labels, found.costs, found.table.place
+    axes = axis_names([column.key for column in found.table.columns[:-1]])
     labels = _item_labels(given, axes, dummy, place)
     if one_set:
         labels = (in_natural_order(itertools.chain(*labels)),) * len(axes)
@@ -65,7 +83,7 @@ def of_columns(
     if clashes.size:
         at = clashes[order[clashes + 1].argmin()]
         members = tuple(column.labels[column.codes[order[at]]] for column in given)
-        raise InputError(
+        raise RowError(
             f"{place(order[at + 1])}: the {tuple_word(len(axes))} {members} is listed twice with "
             f"different costs: {costs[at + 1]} here and {costs[at]} in {place(order[at])}"
         )
@@ -97,11 +115,15 @@ def _item_labels(
         if dummy is None or not is_missing(dummy):
             if dropped:
                 at = min(dropped)
-                raise InputError(
+                raise RowError(
                     f"{place(int(np.argmax(codes == at)))}: the label of {axis} is missing "
-                    f"({labels[at]}); if that means no member, set dummy=float('nan'); if pandas "
-                    "read the text NA as missing, use ambs.load(path)"
+                    f"({labels[at]}); if that means no member, set dummy=float('nan'); if the "
+                    "column is no set, drop it; if pandas read the text NA as missing, use "
+                    "ambs.load(path)"
                 )
+            if dummy is None and is_text and "" in labels:
+                row = int(np.argmax(codes == labels.index("")))
+                warn(f"{place(row)}: an empty label of {axis} is read as an item")
             if dummy is not None and (found := find(dummy, finder(labels))) is not None:
                 dropped = {found}
         items = [each for at, each in enumerate(labels) if at not in dropped] if dropped else labels
@@ -123,7 +145,7 @@ def _indices(column: Coded, labels: Sequence[Hashable]) -> Ints:
 def _teams(tuples: Ints, labels: Sequence[Hashable], place: Place) -> Ints:
     teams = as_teams(tuples).astype(np.int32)
     for row, slot in np.argwhere((teams[:, 1:] == teams[:, :-1]) & (teams[:, 1:] != MISSING)):
-        raise InputError(f"{place(row)}: {labels[teams[row, slot]]!r} is in its team twice")
+        raise RowError(f"{place(row)}: {labels[teams[row, slot]]!r} is in its team twice")
     return teams
 
 
@@ -156,11 +178,10 @@ def _warn_of_shared_labels(labels: Sequence[Sequence[Hashable]], axes: Sequence[
             continue
         for label in column:
             if label in seen and isinstance(label, str) and any(map(str.isalpha, label)):
-                warnings.warn(
+                warn(
                     f"{label!r} is a label of both {seen[label]} and {axis}, and is taken as two "
                     "items; if the columns draw from one set, set one_set=True, and if it means "
-                    "no member, set dummy",
-                    stacklevel=4,
+                    "no member, set dummy"
                 )
                 return
         seen.update(dict.fromkeys(column, axis))

@@ -1,18 +1,25 @@
 """One pair table as the user gives it: an array, a DataFrame, a Series or a sparse array."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.problem import sparse
+from ambs.problem import frames, layouts, listing, sparse, spelling, square, totals
+from ambs.problem.columns import names_a_cost
 from ambs.problem.costs import checked_costs
+from ambs.problem.doubts import warn
 from ambs.problem.labels import Coded, coded, is_missing, positions
 from ambs.problem.sources import tables
 from ambs.problem.sources.tables import Table
+from ambs.problem.table import lacks_number
+
+_ID = re.compile(r"(.*[\W_])?id", re.IGNORECASE)
 
 
 class Matrix(NamedTuple):
@@ -50,9 +57,23 @@ class Matrix(NamedTuple):
 def matrix(name: str, given: Any, *, one_set: bool = False) -> Matrix:
     """Check a table. For `one_set`, the NaNs of a dense one are left to the caller."""
     try:
-        return _matrix(name, given, one_set)
+        return _matrix(name, frames.familiar(given), one_set)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def dense(given: Matrix, one_set: bool) -> Matrix:
+    """Leave out a full table's totals, and check its labels."""
+    if not given.costs.size:
+        return given
+    kept = totals.margins(given.name, given.costs, given.labels)
+    if given.labels is None:
+        return given
+    rows, columns = (labels[part] for labels, part in zip(given.labels, kept, strict=True))
+    for each, side in ((rows, "the rows"), (columns, "the columns")):
+        spelling.warn_of_twins(each, lambda _: given.name, side)
+    labels = square.matched(rows, columns) if one_set else (rows, columns)
+    return given._replace(costs=given.costs[kept], labels=labels)
 
 
 def of_pairs(
@@ -72,6 +93,12 @@ def of_pairs(
     costs = costs.astype(np.float32) if costs.dtype == np.float16 else costs
     table = sparse.of_list(row, column, costs, (row_labels, column_labels))
     return Matrix(name, table, (row_labels, column_labels), tuple(axes))
+
+
+def of_records(name: str, found: listing.Records) -> Matrix:
+    """Make a sparse table from a list of pairs."""
+    (rows, columns), (one, other, _) = found.labels, found.table.columns
+    return of_pairs(name, rows, columns, found.costs, (one.name or None, other.name or None))
 
 
 def coordinates(given: Any) -> tuple[Sequence[Hashable], ...]:
@@ -95,7 +122,11 @@ def _matrix(name: str, given: Any, one_set: bool) -> Matrix:
     if isinstance(given, Mapping):
         return _listed(name, list(given), list(given.values()), (None, None))
     labels: tuple[Sequence[Hashable], ...]
+    if hasattr(given, "columns") and _lists_pairs(given):
+        found = listing.records(frames.table_of(list(given), [each for _, each in given.items()]))
+        return of_records(name, found)
     if hasattr(given, "columns"):
+        given = _with_row_labels(given, one_set)
         labels, axes = (given.index.tolist(), given.columns.tolist()), given.axes
         names, values = tuple(axis.name for axis in axes), given.to_numpy()
     elif hasattr(given, "iloc"):
@@ -108,7 +139,49 @@ def _matrix(name: str, given: Any, one_set: bool) -> Matrix:
     def where(at: tuple[int, ...]) -> str:
         return f"the cost at {(labels[0][at[0]], labels[1][at[1]])}"
 
-    return Matrix(name, checked_costs(values, 2, where, allow_nan=one_set), labels, names)
+    if one_set and values.dtype == object:
+        values = _without_marks(values)
+    costs = checked_costs(values, 2, where, allow_nan=one_set)
+    return dense(Matrix(name, costs, labels, names), one_set)
+
+
+def _lists_pairs(frame: Any) -> bool:
+    """Whether a frame has two columns of labels and a cost, the only form of a Series in polars."""
+    if frame.shape[1] != 3 or not len(frame):
+        return False
+    are_labels = [isinstance(cell, str) and not lacks_number(cell) for cell in frame.iloc[0]]
+    is_named = [names_a_cost(str(name)) for name in frame] == [False, False, True]
+    is_unlabelled = frame.index.dtype.kind == "i" and len(frame) != 3
+    return not are_labels[2] and (are_labels[1] or (is_named and is_unlabelled))
+
+
+def _with_row_labels(frame: Any, one_set: bool) -> Any:
+    """A frame that has no index of its own, as none of polars has, may start with its labels."""
+    height, width = frame.shape
+    if width < 2 or not height or frame.index.name or frame.index.tolist() != list(range(height)):
+        return frame
+    first = frames.Held(frame.iloc[:, 0], frame.columns[0], 1)
+    is_unnamed = isinstance(first.key, str) and layouts.is_unnamed(first)
+    if one_set:
+        holds_labels = width == height + 1 and first.variety == height
+    else:
+        holds_labels = bool(first.words) and not any(map(lacks_number, first.words))
+    if not (holds_labels or is_unnamed):
+        if _ID.fullmatch(first.name):
+            warn(f"the column {first} is read as costs; if it holds labels, make it the index")
+        return frame
+    index = frame.iloc[:, 0].rename(None if is_unnamed else first.key)
+    return frame.iloc[:, 1:].set_axis(index, axis=0)
+
+
+def _without_marks(values: Array) -> Array:
+    """A reader that does not know NA, as that of polars, leaves text in each column with one."""
+    values = values.copy()
+    for column in values.T:
+        if any(isinstance(cell, str) and lacks_number(cell) for cell in column):
+            with suppress(ValueError):
+                column[:] = [np.nan if lacks_number(cell) else float(cell) for cell in column]
+    return values
 
 
 def _listed(name: str, pairs: Any, values: Any, axes: Sequence[object]) -> Matrix:
@@ -122,7 +195,8 @@ def _listed(name: str, pairs: Any, values: Any, axes: Sequence[object]) -> Matri
     costs = checked_costs(
         values, 1, lambda at: f"the cost at {tuple(labels[codes[at]] for labels, codes in sides)}"
     )
-    return of_pairs(name, sides[0], sides[1], costs, axes)
+    rows, columns = (spelling.checked(each, "row {}".format, name) for each in sides)
+    return of_pairs(name, rows, columns, costs, axes)
 
 
 def _level(labels: Any, codes: Array) -> Coded:

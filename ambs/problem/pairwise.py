@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ambs.errors import InputError
+from ambs.problem import spelling
 from ambs.problem.contents import Contents, axis_names
 from ambs.problem.labels import in_natural_order
 from ambs.problem.matrices import Matrix, check_distinct, matrix
@@ -107,6 +108,8 @@ def _union(columns: Sequence[Sequence[Hashable]], place: str) -> Sequence[Hashab
                     f"the set of {place} has both {label!r} and {str(label)!r}; give its labels "
                     "one type in all tables"
                 )
+    if not any(map(spelling.have_twins, columns)):
+        spelling.warn_of_twins(labels, lambda _: place, "the tables of this set")
     return labels
 
 

@@ -69,7 +69,7 @@ def test_the_size_limit_counts_the_pairs_that_are_held(monkeypatch):
         ({"group": None}, "either group"),
         ({"size": 3}, "either group"),
         ({"on": None}, "needs on"),
-        ({"on": ["x", "sex"]}, "the sex in row 0 is '.', which is not a real number"),
+        ({"on": ["x", "sex"]}, "row 0: the column 'sex' needs a number, not '.'.* exact="),
         ({"label": "sex"}, "is repeated in b"),
         ({"metric": "euclid3an"}, "did you mean euclidean"),
         ({"max_distance": -1}, "at least 0"),

@@ -17,7 +17,6 @@ from ambs.instances.files import (
     arrays,
     cube_or_list,
     folder,
-    item_values,
     lists,
     matrices,
     pairs,
@@ -25,16 +24,17 @@ from ambs.instances.files import (
     points,
 )
 from ambs.instances.files.delimited import Delimited
-from ambs.instances.files.doubts import warn
 from ambs.instances.files.naming import naming
 from ambs.instances.files.numbers import is_number
 from ambs.instances.files.options import CUBE_FORMATS, OF_COLUMNS, OF_POINTS, OF_TEAMS, Options
 from ambs.instances.files.page import Page
 from ambs.instances.files.parts import Part
 from ambs.instances.files.sheets import Sheet
-from ambs.problem import Problem
+from ambs.instances.files.table import of_items
+from ambs.problem import Problem, item_values
 from ambs.problem.arrays import of_array, with_dummy
 from ambs.problem.contents import Contents
+from ambs.problem.doubts import UnusedAmountsWarning, warn
 from ambs.problem.reading import Reading
 
 Read = tuple[Contents, Reading]
@@ -63,20 +63,23 @@ def names_a_file(given: object) -> bool:
 def read_item_values(
     given: Any, problem: Problem, name: str = "capacity", may_close: Any = None
 ) -> Any:
-    """The argument `name` of `solve` as a dict by set, if it is given as a file.
+    """The argument `name` of `solve` as a dict by set, if it is given as a file or a table.
 
-    ``FILE:COLUMN`` names the column of values. Anything but a path is handed back as it is.
+    ``FILE:COLUMN`` names the column of values. Anything else is handed back as it is.
     """
+    if given is None:
+        return None
+    wanted = item_values.Wanted(problem, name, may_close)
     if not names_a_file(given):
-        return given
+        return item_values.in_memory(given, wanted)
     file, column = path_and_column(given)
     with naming(file):
-        found = parts.with_tables(parts.of_file(file, Options()), item_values.WIDTH).values()
+        found = parts.with_tables(parts.of_file(file, Options()), 2).values()
         table, *others = [*filter(parts.holds_item_values, found)] or found
         if others or not isinstance(table, str | Sheet):
             raise InputError("expected one table, with a column of items and one of values")
-        page = parts.page(table, item_values.WIDTH, Options())
-        return item_values.read(page, problem, name, column, may_close)
+        page = parts.page(table, 2, Options())
+        return item_values.of_table(of_items(page, problem), wanted, column)
 
 
 def path_and_column(given: str | os.PathLike[str]) -> tuple[Path, str | None]:
@@ -178,7 +181,11 @@ def _without_item_values(found: Mapping[str, Part]) -> dict[str, Part]:
     kept = dict(found)
     for name, part in found.items():
         if parts.holds_item_values(part):
-            warn(f"{name} counts only if it is given as capacity= or unmatched_cost=")
+            warning = UnusedAmountsWarning(
+                f"{name} counts only if it is given as capacity=, min_use= or unmatched_cost="
+            )
+            warning.table = name
+            warn(warning)
             del kept[name]
     return kept
 

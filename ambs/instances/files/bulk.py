@@ -13,9 +13,10 @@ from ambs.arrays import Array, Flags, Ints
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Row, trimmed
-from ambs.instances.files.column import Column, Numbered
+from ambs.instances.files.column import Numbered, Written
 from ambs.problem.columns import SAMPLE, Profile, of_numbers
 from ambs.problem.costs import EXACT
+from ambs.problem.labels import Coded
 
 LEAST_CHARACTERS = 300_000
 """A shorter text is split in less time than it takes to import pandas."""
@@ -29,26 +30,30 @@ _MOST_DIGITS = 15
 """Longer numbers may be equal as floats."""
 
 
-class _Parsed(Column):
+class _Parsed(Written):
     """A column of numbers that are too varied to code. Its text is fetched only if it is needed."""
 
-    def __init__(self, parsed: Array, mark: str, spell: Callable[[], Column]) -> None:
+    def __init__(self, parsed: Array, mark: str, spell: Callable[[], Written]) -> None:
         self._parsed, self._mark, self._spell = parsed, mark, spell
 
     @cached_property
-    def _coded(self) -> tuple[list[str], Ints]:  # type: ignore[override]
+    def _coded(self) -> Coded:  # type: ignore[override]
         return self._spell()._coded
 
     def blanks(self) -> Flags:
         return np.isnan(self._parsed)
 
-    def kept(self, rows: Flags) -> Column:
+    def kept(self, rows: Flags) -> Written:
         rest = _Parsed(self._parsed[rows], self._mark, lambda: self._spell().kept(rows))
-        return rest.titled(self.number, self.name)
+        return rest.titled(self.number, self.name, self.marks)
 
-    def values(self, lines: Ints, marks: numbers.Marks) -> Array:
-        is_sound = marks.given in (None, self._mark) and not self.blanks().any()
-        return self._parsed if is_sound else super().values(lines, marks)
+    def values(self, lines: Ints) -> Array:
+        is_sound = self.marks.given in (None, self._mark) and not self.blanks().any()
+        return self._parsed if is_sound else super().values(lines)
+
+    @property
+    def words(self) -> list[str]:
+        return []
 
     @property
     def unit(self) -> str:
@@ -61,7 +66,7 @@ class _Parsed(Column):
 
 def columns(
     text: str, separator: str, head: list[Row], width: int
-) -> tuple[Ints, list[Column]] | None:
+) -> tuple[Ints, list[Written]] | None:
     """What `Page.columns` gives, from the first row of `head` on; None for an irregular text."""
     if len(text) < LEAST_CHARACTERS or not head or "\0" in text:
         return None
@@ -95,7 +100,7 @@ class _Splitter(NamedTuple):
     width: int
     lines: int
 
-    def columns(self, head: list[Row]) -> list[Column]:
+    def columns(self, head: list[Row]) -> list[Written]:
         """Cells come as bytes of a fixed width, which makes no Python object for any of them."""
         marks = [_mark_of_varied(head, at, self.separator) for at in range(self.width)]
         mark = "," if "," in marks else "."
@@ -139,10 +144,10 @@ class _Splitter(NamedTuple):
             raise ValueError("a quoted cell spans lines")
         return frame
 
-    def _spelled(self, at: int, room: int) -> Column:
+    def _spelled(self, at: int, room: int) -> Written:
         return self._coded(at, self._frame({at: room}, usecols=[at])[at], room)
 
-    def _coded(self, at: int, series: Any, room: int) -> Column:
+    def _coded(self, at: int, series: Any, room: int) -> Written:
         """Number the different cells, eight bytes at a time."""
         cells = np.ascontiguousarray(series.to_numpy(), f"S{room}")
         if cells.view(np.uint8)[room - 1 :: room].any():  # A cell may have been cut off.
@@ -158,11 +163,11 @@ class _Splitter(NamedTuple):
         spelled = b"\n".join(examples.tolist()).decode().split("\n")
         texts = trimmed(spelled)
         if texts == spelled:
-            return Column(texts, codes)
-        merged = Column.of_cells(texts)
-        return Column(merged.texts, merged.codes[codes])
+            return Written(texts, codes)
+        merged = Written.of_cells(texts)
+        return Written(merged.distinct, merged.codes[codes])
 
-    def _numbers(self, at: int, series: Any, mark: str) -> Column:
+    def _numbers(self, at: int, series: Any, mark: str) -> Written:
         """Keep pandas's numbers only if they are those that `numbers.parse` would give."""
         values = series.to_numpy()
         if values.dtype.kind in "if":
@@ -174,7 +179,7 @@ class _Splitter(NamedTuple):
                 return _Parsed(values, mark, lambda: self._respelled(at))
         return self._spelled(at, _ROOM_FOR_A_NUMBER)
 
-    def _respelled(self, at: int) -> Column:
+    def _respelled(self, at: int) -> Written:
         try:
             return self._spelled(at, _ROOM_FOR_A_NUMBER)
         except ValueError as error:

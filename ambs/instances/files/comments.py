@@ -4,7 +4,7 @@ import csv
 import re
 
 from ambs.instances.files import numbers
-from ambs.instances.files.doubts import warn
+from ambs.problem.doubts import warn
 
 _HASHED = re.compile(r"(?m)^[ \t]*#.*")
 _AFTER_A_ROW = re.compile(r'(?m)(?<=\d) +# [^,;|\t"\n]*$')

@@ -7,12 +7,13 @@ from collections import Counter
 import numpy as np
 
 from ambs.errors import InputError
-from ambs.instances.files import cubes, layouts, numbers
+from ambs.instances.files import cubes, numbers
 from ambs.instances.files.cubes import Body
-from ambs.instances.files.doubts import question
 from ambs.instances.files.options import OF_TEXT, Options
+from ambs.problem import layouts
 from ambs.problem.columns import FEW, Kind, Profile, names_a_cost, of_numbers
 from ambs.problem.contents import Contents
+from ambs.problem.doubts import question
 from ambs.problem.reading import Reading
 
 _WIDTH = 4
@@ -37,14 +38,14 @@ def read_cube(text: str, options: Options) -> tuple[Contents, Reading] | None:
             return None
         readings["file_format=triples"] = "a list of triples"
     if len(readings) > 1:
-        raise question(f"its {body.count} numbers", readings)
+        raise InputError(question(f"its {body.count} numbers", readings))
 
     options.allow_only("a cube", "file_format", "decimal", "dummy", "sheet", *OF_TEXT)
     format = fitting[0] if fitting else body.likeliest(wanted)
     try:
         contents = cubes.read(body, format, options.decimal)
     except InputError as error:
-        raise InputError(
+        raise type(error)(
             f"{error}{'' if fitting else _other_causes(body, lead, columns)}"
         ) from None
     what = f"cube of {' × '.join(map(str, format.shape))}, {format.name} format"
@@ -85,7 +86,7 @@ def _stands_as_list(
     sizes = [*map(numbers.rough_value, lead[-1])]
     if not has_rival and sizes[-1] == rows and is_unlike_costs:
         return True
-    if has_rival and (rows <= 2 or columns[-1].most <= max(sizes)):
+    if has_rival and (rows < 2 or columns[-1].most <= max(sizes)):
         return False  # The last column is no different: all are small costs.
     bounds = zip(sizes if len(sizes) == 3 else sizes[:1] * 3, columns, strict=False)
     return all(size / 2 <= each.most <= size for size, each in bounds)

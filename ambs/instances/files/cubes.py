@@ -20,6 +20,7 @@ from ambs.instances.files.options import Options
 from ambs.problem import pairwise
 from ambs.problem.contents import Contents, of_cube
 from ambs.problem.costs import check_size
+from ambs.problem.doubts import RowError
 from ambs.problem.matrices import Matrix
 
 _AAP = re.compile(r"\s*N\s*=\s*([0-9]+)(?:[ \t]+PROBLEM\s*=\s*\S+)?\s*=*", re.IGNORECASE)
@@ -89,7 +90,7 @@ class Body:
         """The format to explain a file by, if it fits none."""
         formats = self._allowed(wanted)
         if not formats:
-            raise InputError(
+            raise RowError(
                 f"line {self.line_of(0)}: not a header of the {wanted or 'plain'} format"
             )
         if len({*itertools.islice(itertools.chain(*self.sample), 1, 4)}) == 1:
@@ -166,14 +167,14 @@ def read(body: Body, format: Format, decimal: str | None) -> Contents:
     try:
         check_size(format.shape if format.name != "crama_spieksma" else (3, *format.shape[:2]))
     except InputError as error:
-        raise InputError(f"line {body.line_of(format.header - 1)}: {error}") from None
+        raise RowError(f"line {body.line_of(format.header - 1)}: {error}") from None
     if body.count != format.total:
         if body.is_short:
             body.values(decimal)  # A word among the numbers is the likelier cause.
         fault = (
             "the file is truncated" if body.count < format.total else "surplus numbers start here"
         )
-        raise InputError(
+        raise RowError(
             f"line {body.line_of(min(format.total, body.count - 1))}: {fault}: the {format.name} "
             f"format at {' × '.join(map(str, format.shape))} needs {format.total - format.header} "
             f"costs, and there are {body.count - format.header}"

@@ -10,9 +10,10 @@ from ambs.arrays import Ints
 from ambs.errors import InputError
 from ambs.instances.files import bulk, comments, numbers
 from ambs.instances.files.cells import Row, rows_of
-from ambs.instances.files.column import Column
+from ambs.instances.files.column import Written
 from ambs.instances.files.options import Options
 from ambs.instances.files.page import Page
+from ambs.problem.doubts import RowError
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SEPARATORS = "\t;|,"
@@ -42,6 +43,7 @@ class Delimited(Page):
         self.kind = f"{_NAMES[separator]}-separated"
         # Between commas, a surplus cell may be the end of an unquoted 1,5. R quotes its names.
         self.may_lack_corner = separator != "," or self.text.startswith('"')
+        self.has_plain_na = '"NA"' not in self.text
         # Those who write 1.234 for a thousand part their cells with neither commas nor spaces.
         usual = "," if separator == ";" else "."
         self.marks = numbers.Marks(options.decimal, usual, is_sure=separator in ", ")
@@ -50,7 +52,7 @@ class Delimited(Page):
         """Every row."""
         return rows_of(_split(self.text, self.separator))
 
-    def columns(self, start: int, width: int) -> tuple[Ints, list[Column]]:
+    def columns(self, start: int, width: int) -> tuple[Ints, list[Written]]:
         """The lines from line `start` on, and their first `width` columns."""
         head = [row for row in self.head if row.line >= start]
         quickly = bulk.columns(self.text, self.separator, head, width)
@@ -68,7 +70,7 @@ def _bounded(text: str) -> str:
         elif stop <= len(text) and (is_empty or text.find("\n", start, stop) < 0):
             line = text.count("\n", 0, start) + 1
             cause = "without a value" if is_empty else "in one line"
-            raise InputError(f"line {line}: {_LONGEST_LINE:,} characters {cause} are too many")
+            raise RowError(f"line {line}: {_LONGEST_LINE:,} characters {cause} are too many")
     return text if end == len(text) else text[:end].rstrip(_EMPTY)
 
 
@@ -88,14 +90,14 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for cells in reader:
             if has_quotes and any(_swallows(cell, separator, width) for cell in cells):
-                raise InputError(
+                raise RowError(
                     f'line {line}: a lone quotation mark (") joins this cell to the next ones; '
                     "close it, or if it stands for the value above, write that out"
                 )
             yield line, cells
             line, width = reader.line_num + 1, len(cells) or width
     except csv.Error as error:
-        raise InputError(f"line {line}: {error}; is a quotation mark left open?") from None
+        raise RowError(f"line {line}: {error}; is a quotation mark left open?") from None
 
 
 def _swallows(cell: str, separator: str, width: int) -> bool:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Fault, Row
-from ambs.instances.files.column import Column
-from ambs.instances.files.doubts import question
 from ambs.instances.files.page import Page
-from ambs.problem.columns import FEW, names_a_cost
+from ambs.problem.columns import FEW, Kind, names_a_cost
+from ambs.problem.doubts import RowError, question
+from ambs.problem.table import Column
 
 NONE = Row(0, ())
 
@@ -24,7 +24,7 @@ def locate(page: Page, line: int | None, width: int) -> tuple[Row, list[Row]]:
         return at_line(page, line)
     wide = [at for at, row in enumerate(rows) if row.filled >= width]
     if not wide:
-        raise InputError(
+        raise RowError(
             f"line {rows[0].line if rows else 1}: expected a size and then costs, "
             f"or a table with {'three' if width == 4 else width - 1} labels and a cost in each row"
         )
@@ -73,7 +73,8 @@ def heads_the_rest(rows: list[Row], columns: list[Column]) -> bool:
     """Whether the first of some rows is a header, though it holds a number. Asks if in doubt."""
     first, *others = rows
     cells = [*filter(None, first.cells)]
-    if _counts(cells):
+    has_amounts = any(column.profile.kind is Kind.AMOUNT for column in columns)
+    if _counts(cells) or (cells == ["0", "1"] and (has_amounts or not first.cells[0])):
         if not first.cells[0]:
             return True
         raise undecided(first)
@@ -92,7 +93,7 @@ def heads_the_rest(rows: list[Row], columns: list[Column]) -> bool:
         return False
 
     # Its labels never return. One more sign raises a doubt; pandas's name 0 and another settle it.
-    is_unlike = sum(_is_unlike(first.cells[at], columns[at].texts[1:200]) for at in words) > 1
+    is_unlike = sum(_is_unlike(first.cells[at], columns[at].distinct[1:200]) for at in words) > 1
     has_no_digit = not any(re.search(r"\d", first.cells[at]) for at in words)
     is_alone = has_no_digit and len(lone) > FEW / 2 and lone.sum() == 1
     is_zero = len(cells) == len(words) + 1 and cells[-1] == "0"
@@ -106,7 +107,7 @@ def heads_the_rest(rows: list[Row], columns: list[Column]) -> bool:
 def undecided(row: Row, what: str = "a header", otherwise: str = "data") -> InputError:
     """Ask whether a row is the header."""
     readings = {f"header={row.line}": what, "header=0": otherwise}
-    return question(f"line {row.line}: this", readings)
+    return RowError(question(f"line {row.line}: this", readings))
 
 
 def _counts(cells: list[str]) -> bool:

@@ -1,34 +1,24 @@
 """A list: a table whose rows hold labels and a cost."""
 
 import re
-from typing import NamedTuple
 
-from ambs.arrays import Array
-from ambs.errors import InputError
-from ambs.instances.files import header, labels, numbers, roles, totals
+from ambs.instances.files import header, numbers, roles
 from ambs.instances.files import table as tables
-from ambs.instances.files.column import Column
 from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, Options
 from ambs.instances.files.page import Page
-from ambs.instances.files.table import Table
 from ambs.problem import listing
 from ambs.problem.columns import Kind, cost_candidates, names_a_cost
 from ambs.problem.contents import Contents
-from ambs.problem.labels import Coded
+from ambs.problem.doubts import RowError
+from ambs.problem.listing import Records
 from ambs.problem.reading import Reading
+from ambs.problem.table import Column, Table
 
 
-class Records(NamedTuple):
-    """A list's checked labels and costs, and the table of just those columns, the cost last."""
-
-    labels: list[Coded]
-    costs: Array
-    table: Table
-
-    def reading(self, format: str) -> Reading:
-        """Say what was read."""
-        *keys, cost = (column.key for column in self.table.columns)
-        return Reading(format, self.table.header_line, tuple(keys), cost, len(self.costs))
+def reading(table: Table, format: str) -> Reading:
+    """Say what was read from the table of some `Records`."""
+    *keys, cost = (column.key for column in table.columns)
+    return Reading(format, table.header_line, tuple(keys), cost, len(table.lines))
 
 
 def slots_of(options: Options) -> int:
@@ -42,22 +32,15 @@ def read(page: Page, options: Options) -> tuple[Contents, Reading]:
     slots = slots_of(options)
     widest = max(page.head, key=lambda row: row.filled, default=header.NONE)
     if widest.filled == 3 == slots and len(page.head) > 1:
-        raise InputError(
+        roles.check_has_costs(tables.read(page, options.header, slots).columns)
+        raise RowError(
             f"line {widest.line}: expected three labels and a cost, but the table has only "
             "three columns. For pairs of two sets, set file_format=pairs; for teams from one set, "
             "size=; for a row for each item, group= and on="
         )
     found = records(page, options, slots)
-    names = [column.name for column in found.table.columns[:-1]]
-    contents = listing.of_columns(
-        found.labels,
-        found.costs,
-        names,
-        found.table.place,
-        one_set=options.one_set,
-        dummy=options.dummy,
-    )
-    return contents, found.reading(f"list, {page.kind}")
+    contents = listing.of_records(found, one_set=options.one_set, dummy=options.dummy)
+    return contents, reading(found.table, f"list, {page.kind}")
 
 
 def records(page: Page, options: Options, slots: int) -> Records:
@@ -68,22 +51,7 @@ def records(page: Page, options: Options, slots: int) -> Records:
     chosen, cost = roles.choose(table, options, slots)
     if options.header is None and table.header_line:
         _check_header(table, chosen, cost)
-    table = table.only([*chosen, cost])
-    try:
-        costs = table.columns[-1].values(table.lines, page.marks)
-    except InputError:
-        _labels(table)  # A missing label shifts a row's cells, and so is the likelier cause.
-        raise
-    is_data = totals.rows_to_keep(table, costs)
-    if not is_data.all():
-        table, costs = table.kept(is_data), costs[is_data]
-    return Records(_labels(table), costs, table)
-
-
-def _labels(table: Table) -> list[Coded]:
-    """A table of pairs keeps the order of its labels. A list would sort numbers anyway."""
-    columns = table.columns[:-1]
-    return [labels.of_column(column, table, may_sort=len(columns) > 2) for column in columns]
+    return listing.records(table.only([*chosen, cost]))
 
 
 def _named_by_comment(page: Page, table: Table, options: Options) -> Table:
@@ -107,11 +75,11 @@ def _check_header(table: Table, chosen: list[Column], cost: Column) -> None:
     is_spoilt = numbers.is_no_value(cost.name) and cost.name != "x"
     is_spoilt = is_spoilt or bool(re.match(r"\W*\d", cost.name) and not cost.name.isdecimal())
     returns = any(
-        column.name in (column.texts if column.name.isdecimal() else column.words)
+        column.name in (column.distinct if column.name.isdecimal() else column.words)
         for column in chosen
     )
     if (is_spoilt or returns) and not names_a_cost(cost.name):
-        raise InputError(
+        raise RowError(
             f"line {table.header_line}: the cost {cost.name!r} is not a number; {numbers.FORBID}, "
             f"or if this line is the header, set header={table.header_line}"
         )

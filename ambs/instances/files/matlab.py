@@ -13,9 +13,9 @@ import numpy as np
 
 from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.instances.files.doubts import warn
 from ambs.instances.files.text import check_bytes
 from ambs.problem.costs import check_size
+from ambs.problem.doubts import warn
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.instances.files import header, labels, lists, numbers, totals
-from ambs.instances.files.cells import Row
+from ambs.instances.files import header, lists, numbers, triangles
+from ambs.instances.files.cells import Row, as_labels
 from ambs.instances.files.options import OF_COLUMNS, Options
 from ambs.instances.files.page import Page
-from ambs.problem.columns import names_a_cost
-from ambs.problem.costs import check_size
-from ambs.problem.labels import positions
-from ambs.problem.matrices import Matrix, of_pairs
+from ambs.problem import square
+from ambs.problem.columns import FEW, names_a_cost
+from ambs.problem.doubts import RowError, warn
+from ambs.problem.listing import Records
+from ambs.problem.matrices import Matrix, dense, of_records
 from ambs.problem.reading import Reading
 
 WIDTH = 2
@@ -76,44 +76,59 @@ def read_long(name: str, page: Page, options: Options) -> PairTable:
     if len(options.label_columns or "ij") != 2:
         raise InputError("label_columns must name two columns of a table of pairs")
     found = lists.records(page, options, 2)
-    one, other, cost = found.table.columns
-    rows, columns = found.labels
-    matrix = of_pairs(name, rows, columns, found.costs, (one.name or None, other.name or None))
-    return PairTable(matrix, found.reading(f"list of pairs, {page.kind}"), cost.unit)
+    if options.makes_teams and found.table.header_line and not options.label_columns:
+        _check_one_set(found, options)
+    reading = lists.reading(found.table, f"list of pairs, {page.kind}")
+    return PairTable(of_records(name, found), reading, found.table.columns[-1].unit)
+
+
+def _check_one_set(found: Records, options: Options) -> None:
+    """Doubt pairs whose first members have one row each, and are never the second."""
+    (one, other), (first, second, cost) = found.labels, found.table.columns
+    if len(one.labels) == len(found.costs) > 2 and set(one.labels).isdisjoint(other.labels):
+        doubt = f"as a list of pairs, {first} and {second} share no item; {square.ROSTER}"
+        returns = 2 * len(other.labels) <= len(one.labels)
+        if options.size != 2 or (returns and not names_a_cost(cost.name)):
+            raise InputError(doubt)
+        warn(doubt)
 
 
 def read(name: str, page: Page, options: Options) -> PairTable:
-    """Read the table below any title. It has labels unless its corner is a number."""
+    """Read the table below any title. It has labels unless its corner is a cost."""
     rows = _without_margin(list(page.rows()))
     if not rows:
         raise InputError("the table is empty")
     if options.header:
         header.at_line(page, options.header)
         rows = [row for row in (*page.comments, *rows) if row.line >= options.header]
-    first, *rest = rows if options.header else rows[_start(rows) :]
-    if _is_bare(first, rest) if options.header is None else options.header == 0:
+    is_square = options.makes_teams
+    first, *rest = rows if options.header else rows[_start(rows, is_square) :]
+    names: tuple[Sequence[str], ...] | None
+    if is_square and options.header != 0 and _heads_a_square(first, rest):
+        body, names, suspicion = rest, (_header(first, 0),) * 2, False
+    elif _is_bare(first, rest, is_square) if options.header is None else options.header == 0:
         body, names, suspicion = [first, *rest], None, _counts(first.cells, 0)
-        width = max(len(row.cells) for row in body)
     else:
-        names = _labels(first, rest)
-        body, width = [Row(row.line, row.cells[1:]) for row in rest], len(names[1])
+        body, names = [Row(row.line, row.cells[1:]) for row in rest], _labels(first, rest)
         suspicion = bool(first.cells[0]) and all(map(numbers.is_number, names[0]))
-    cells = _mirrored(body, width, names) if options.makes_teams else _cells(body, width)
-    costs: Array = numbers.parse(cells, lambda at: body[at // width].line, page.marks)
-    costs = costs.reshape(len(body), width)
-    kept = totals.margins(name, costs, names)
-    if options.directions == "sum":  # A cell that was filled from its mirror must not count twice.
-        for at, row in enumerate(body):
-            costs[at, len(row.cells) :] = 0
-            costs[at, [column for column, cell in enumerate(row.cells) if not cell]] = 0
-    matrix = Matrix(name, costs[kept], names and (names[0][kept[0]], names[1][kept[1]]))
-    line = first.line if names else None
-    reading = Reading(f"pair table, {page.kind}", line, rows=len(matrix.costs))
+    width = len(names[1]) if names else max(len(row.cells) for row in body)
+    if is_square:
+        matrix = triangles.read(name, body, width, names, page.marks, options.directions)
+    else:
+        matrix = dense(Matrix(name, triangles.costs(body, width, page.marks), names), False)
+    reading = Reading(
+        f"pair table, {page.kind}", first.line if names else None, rows=len(matrix.costs)
+    )
     advice = (
         f"line {first.line} of {name} seems to label the columns, but the row labels are missing: "
         "save the table with both, or with neither"
     )
-    return PairTable(matrix, reading, numbers.unit_of(cells), advice * suspicion)
+    unit = numbers.unit_of([cell for row in body[:2] for cell in row.cells if _is_given(cell)])
+    return PairTable(matrix, reading, unit, advice * (suspicion and not is_square))
+
+
+def _is_given(cell: str) -> bool:
+    return not numbers.is_no_value(cell)
 
 
 def _is_cost(cell: str) -> bool:
@@ -127,8 +142,14 @@ def _without_margin(rows: list[Row]) -> list[Row]:
     return [Row(line, cells[margin:]) for line, cells in rows if cells[margin:]] if margin else rows
 
 
-def _start(rows: list[Row]) -> int:
+def _start(rows: list[Row], is_square: bool) -> int:
     """Of several rows of words above the numbers, the last is the header."""
+    if is_square:
+        widest = max(len(row.cells) for row in rows)
+        if len(rows) > widest and _heads_a_square(rows[-widest - 1], rows[-widest:]):
+            return len(rows) - widest - 1
+        if len(rows) == widest and all(map(_is_cost, rows[0].cells)):
+            return 0  # The first rows of a triangle are short.
     width = int(np.median([len(row.cells) for row in rows]) + 0.5)
     for at, (row, below) in enumerate(itertools.zip_longest(rows, rows[1:])):
         is_wide = len(row.cells) >= width or row.filled >= max(width - 1, 2)
@@ -140,11 +161,41 @@ def _start(rows: list[Row]) -> int:
     return 0
 
 
-def _is_bare(first: Row, rest: list[Row]) -> bool:
-    """Whether a table has no labels. Asks if its first row and column may number the others."""
-    is_short = bool(rest) and all(len(row.cells) == len(first.cells) + 1 for row in rest)
-    if is_short or not numbers.is_quantity(first.cells[0]):
+def _heads_a_square(first: Row, rest: list[Row]) -> bool:
+    """Whether a row names as many columns as there are rows of nothing but costs below it."""
+    is_square = (
+        first.filled == len(first.cells) == len(rest) >= max(len(e.cells) for e in [first, *rest])
+    )
+    return (
+        is_square
+        and len(set(first.cells)) == len(rest) > 1
+        and all(_is_cost(row.cells[0]) for row in rest)
+    )
+
+
+def _starts_diagonal(first: Row, rest: list[Row]) -> bool:
+    """Whether a corner without a value starts an empty diagonal. Asks if it may head numeric ids."""
+    across, down = first.cells[1:], [row.cells[0] for row in rest]
+    diagonal = ["".join(row.cells[at : at + 1]) for at, row in enumerate(rest, 1)]
+    if any(map(_is_given, diagonal)) or not all(map(_is_cost, (*across, *down))):
         return False
+    are_whole = all(numbers.rough_value(cell).is_integer() for cell in (*across, *down))
+    if not (are_whole and len(set(down)) == len(set(across)) == len(down) == len(across)):
+        return True
+    inner = [numbers.rough_value(cell) for row in rest for cell in row.cells[1:] if _is_given(cell)]
+    are_beyond = min(map(numbers.rough_value, down)) > 2 * max(inner, default=np.inf)
+    are_like_ids = _counts(down) or are_beyond or (_rises(down) and len(down) > FEW / 2)
+    if are_like_ids == bool(first.cells[0]):
+        raise header.undecided(first, "a header (with labels in the first column)", "costs")
+    return not are_like_ids
+
+
+def _is_bare(first: Row, rest: list[Row], is_square: bool) -> bool:
+    """Whether a table has no labels. Asks if its first row and column may number the others."""
+    if rest and all(len(row.cells) == len(first.cells) + 1 for row in rest):
+        return False
+    if not numbers.is_quantity(first.cells[0]):
+        return is_square and not _is_given(first.cells[0]) and _starts_diagonal(first, rest)
     across, down = first.cells[1:], [row.cells[0] for row in rest]
     if header.is_wordy(across[:1]) and header.is_wordy(down[:1]) and across and down:
         return _is_cost(across[0]) or _is_cost(down[0])
@@ -171,47 +222,17 @@ def _rises(cells: Sequence[str]) -> bool:
     return are_whole and all(one < other for one, other in itertools.pairwise(values))
 
 
-def _labels(first: Row, rows: list[Row]) -> tuple[list[str], list[str]]:
+def _labels(first: Row, rows: list[Row]) -> tuple[Sequence[str], Sequence[str]]:
     if not rows:
-        raise InputError(f"line {first.line}: the table has a header but no rows")
+        raise RowError(f"line {first.line}: the table has a header but no rows")
     # R leaves out the corner.
     has_corner = not first.cells[0] or len(first.cells) != max(len(row.cells) for row in rows) - 1
     if len(first.cells) == has_corner:
-        raise InputError(f"line {first.line}: the table has no column of costs")
+        raise RowError(f"line {first.line}: the table has no column of costs")
     starts = [row.cells[0] for row in rows]
-    return (
-        labels.checked(starts, lambda at: f"line {rows[at].line}", "the first column"),
-        labels.checked(first.cells[has_corner:], lambda _: f"line {first.line}", "the header"),
-    )
+    down = as_labels(starts, lambda at: f"line {rows[at].line}", "the first column")
+    return down, _header(first, has_corner)
 
 
-def _cells(rows: list[Row], width: int) -> list[str]:
-    for row in rows:
-        if len(row.cells) != width:
-            missing = f": a cost is missing; {numbers.FORBID}" * (len(row.cells) < width)
-            raise InputError(
-                f"line {row.line}: {len(row.cells)} costs for {width} columns{missing}"
-            )
-    return [cell for row in rows for cell in row.cells]
-
-
-def _mirrored(rows: list[Row], width: int, names: tuple[list[str], ...] | None) -> list[str]:
-    """The cells of one set's table, which may leave out its diagonal and one of its triangles."""
-    check_size((len(rows), width))
-    padded = [Row(line, cells + ("",) * (width - len(cells))) for line, cells in rows]
-    cells = _cells(padded, width)
-    strays = sorted(set(names[0]) ^ set(names[1])) if names else []
-    if strays and not all(cells):
-        raise InputError(
-            f"the table has empty cells, and {strays[0]!r} does not label both a row and a column; "
-            "give the rows and the columns the same labels"
-        )
-    if strays or len(rows) != width:
-        return cells
-    column_of = [*map(positions(names[1]).__getitem__, names[0])] if names else range(width)
-    some = next((cell for cell in cells if numbers.is_quantity(cell)), "")
-    for row, other in itertools.product(range(width), repeat=2):
-        at = row * width + column_of[other]
-        if not cells[at] or (row == other and numbers.is_no_value(cells[at])):
-            cells[at] = some if row == other else cells[other * width + column_of[row]]
-    return cells
+def _header(row: Row, start: int) -> Sequence[str]:
+    return as_labels(row.cells[start:], lambda _: f"line {row.line}", "the header")

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ambs.errors import InputError
+from ambs.problem.doubts import RowError
 
 
 @contextmanager
@@ -15,5 +16,5 @@ def naming(path: Path | str) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from None
     except InputError as error:
-        joint = ", " if str(error).startswith("line ") else ": "
+        joint = ", " if isinstance(error, RowError) else ": "
         raise InputError(f"{path}{joint}{error}") from None

@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Array, Floats
-from ambs.errors import InputError
 from ambs.instances.files.cells import Fault, Numeral
-from ambs.instances.files.doubts import warn
 from ambs.problem.costs import EXACT, checked_costs
+from ambs.problem.doubts import RowError, warn
+from ambs.problem.table import lacks_number
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -29,7 +29,10 @@ _UNIT = r"[A-Z]{0,2}[$¢£¤¥₠-₿]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|D
 _WITH_UNIT = re.compile(rf"([-+(]?)(?:({_UNIT}) ?([-+(]?[\d.,].*?)|([\d.,].*?) ?({_UNIT}))\)?")
 _DURATION = re.compile(r"(\d+ days?,? )?-?\d+:\d\d(:\d\d)?([.,]\d+)?|(\d+ ?[dhms][a-z]* ?){2,4}")
 _WITH_OTHER_UNIT = re.compile(r"[-+]?\d+([.,]\d+)? ?([^\W\d]{2}|[a-z]\b|°)[^\d]{0,8}")
-_NO_VALUE = re.compile(r"[^\w\s]*|x|nan?|n/a|null|none|<na>|#n/a|#[a-z/0]+[!?]", re.IGNORECASE)
+_ERROR = re.compile(r"#[a-z/0]+[!?]", re.IGNORECASE)
+_SHOWING = 200
+"""So many cells of a column may show the decimal mark of other columns."""
+
 _LONGEST = 400
 """No double needs more signs, and no pattern then takes long."""
 
@@ -64,9 +67,14 @@ def is_quantity(cell: str) -> bool:
     return is_number(cell) or _has_form(cell, _WITH_UNIT, _DURATION)
 
 
+def is_amount(cell: str) -> bool:
+    """Whether a cell is a number, a price or a percentage."""
+    return is_number(cell) or _has_form(cell, _WITH_UNIT)
+
+
 def is_no_value(cell: str) -> bool:
     """Whether a cell is one of the marks that people and programs put where there is no value."""
-    return isinstance(cell, Fault) or _NO_VALUE.fullmatch(cell) is not None
+    return lacks_number(cell) or isinstance(cell, Fault) or bool(_ERROR.fullmatch(cell))
 
 
 def rough_value(cell: str) -> float:
@@ -91,6 +99,14 @@ def shown_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark that numbers leave no doubt of; "." if they have none."""
     fitting = [mark for mark, form in _PATTERNS.items() if all(map(form.fullmatch, cells))]
     return fitting[0] if len(fitting) == 1 or all(map(str.isdecimal, cells)) else None
+
+
+def shared_mark(columns: Iterable[Sequence[str]]) -> str | None:
+    """The decimal mark that the written numbers of some columns leave no doubt of."""
+    cells = (cell for each in columns for cell in each[:_SHOWING] if not isinstance(cell, Numeral))
+    bare = [_split_unit(_plain(cell))[0] for cell in cells if not cell.isdecimal()]
+    marked = list(filter(is_number, bare))
+    return shown_mark(marked) if marked else None
 
 
 def unit_of(cells: Sequence[str]) -> str:
@@ -118,7 +134,7 @@ def parse(
 
     bare = _without_unit(written, line, has_numerals=len(places) < len(cells))
     for at in (at for at, cell in enumerate(bare) if not is_number(cell)):
-        raise InputError(f"line {line(at)}: {_why_no_number(written[at], column)}")
+        raise RowError(f"line {line(at)}: {why_no_number(written[at], column)}")
     table = _TO_PYTHON[_mark(bare, line, marks)]
     spelled = list(cells)
     for at, cell in zip(places, bare, strict=True):
@@ -126,7 +142,7 @@ def parse(
     values = list(map(_value, spelled))
     for at, value in enumerate(values):
         if math.isinf(value) and "n" not in spelled[at].lower():
-            raise InputError(f"line {line_of(at)}: the cost {cells[at][:40]} is too large")
+            raise RowError(f"line {line_of(at)}: the cost {cells[at][:40]} is too large")
     return checked_costs(values, 1)
 
 
@@ -165,14 +181,15 @@ def _without_unit(cells: list[str], line: Callable[[int], int], has_numerals: bo
     for at in finite:
         if split[at][1] != split[finite[0]][1] or (has_numerals and split[at][1] == "%"):
             other = "the numeric cells" if at == finite[0] else repr(cells[finite[0]])
-            raise InputError(
+            raise RowError(
                 f"line {line(at)}: the cost {cells[at]!r} does not have the unit of {other}; "
                 "give all the costs in one unit"
             )
     return [bare for bare, _ in split]
 
 
-def _why_no_number(cell: str, column: str) -> str:
+def why_no_number(cell: str, column: str = "") -> str:
+    """The cause and the cure, for a cell among costs."""
     where = f" in column {column}" if column else ""
     if isinstance(cell, Fault):
         return cell
@@ -194,14 +211,14 @@ def _mark(cells: list[str], line: Callable[[int], int], marks: Marks) -> str:
     fitting = [mark for mark, at in first_misfit.items() if at is None]
     if not fitting:
         at = max(at for at in first_misfit.values() if at is not None)
-        raise InputError(
+        raise RowError(
             f"line {line(at)}: the cost {cells[at]!r} does not have the decimal mark of the others"
         )
     if len(fitting) == 1:
         return fitting[0]
     other = "," if marks.usual == "." else "."
     for at in (at for at, cell in enumerate(cells) if other in cell):
-        raise InputError(
+        raise RowError(
             f"line {line(at)}: in {cells[at]}, the '{other}' may mark decimals or thousands; "
             "set decimal=. or decimal=,"
         )

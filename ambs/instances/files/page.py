@@ -10,7 +10,8 @@ from ambs.arrays import Ints
 from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Row
-from ambs.instances.files.column import Column
+from ambs.instances.files.column import Written
+from ambs.problem.doubts import RowError
 
 HEAD = 200
 """Titles and the header are looked for in so many rows."""
@@ -37,12 +38,15 @@ class Page:
         The comments above the first row, split as rows are. The last may be the header.
     may_lack_corner
         Whether a header may be one name short, for a first column of row numbers.
+    has_plain_na
+        See `Table`.
     """
 
     kind: str
     marks: numbers.Marks
     comments: Sequence[Row] = ()
     may_lack_corner = False
+    has_plain_na = True
 
     def rows(self) -> Iterator[Row]:
         """Every row."""
@@ -57,7 +61,7 @@ class Page:
         """The number, from 1, of the column at a position in the rows."""
         return position + 1
 
-    def columns(self, start: int, width: int) -> tuple[Ints, list[Column]]:
+    def columns(self, start: int, width: int) -> tuple[Ints, list[Written]]:
         """The lines from line `start` on, and their first `width` columns."""
         rows = [row for row in self.rows() if row.line >= start]
         check_spread(len(rows) * width - sum(row.filled for row in rows))
@@ -65,13 +69,13 @@ class Page:
             if len(row.cells) > width:
                 self.check_surplus(row, width)
         padded = (row.cells[:width] + ("",) * (width - len(row.cells)) for row in rows)
-        columns = [Column.of_cells(cells) for cells in zip(*padded, strict=True)]
+        columns = [Written.of_cells(cells) for cells in zip(*padded, strict=True)]
         return np.array([row.line for row in rows]), columns
 
     def check_surplus(self, row: Row, width: int) -> None:
         """Refuse cells beyond the table, unless an empty cell sets them apart as a side note."""
         if row.cells[width]:
-            raise InputError(
+            raise RowError(
                 f"line {row.line}: {len(row.cells)} cells, where the table has {width}; "
                 "a cell that holds the separator needs quotation marks"
             )

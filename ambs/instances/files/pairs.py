@@ -8,13 +8,13 @@ from pathlib import PurePath
 from ambs.arrays import Array
 from ambs.errors import InputError
 from ambs.instances.files import matrices, sets
-from ambs.instances.files.doubts import warn
 from ambs.instances.files.matrices import PairTable
 from ambs.instances.files.naming import naming
 from ambs.instances.files.options import OF_CELLS, OF_COLUMNS, OF_TEAMS, Options
 from ambs.instances.files.page import Page
-from ambs.problem import pairwise, teams
+from ambs.problem import pairwise, square, teams
 from ambs.problem.contents import Contents, axis_names, plain_axes
+from ambs.problem.doubts import warn
 from ambs.problem.matrices import matrix
 from ambs.problem.reading import Reading
 
@@ -55,7 +55,12 @@ def _table(name: str, part: Page | Array, options: Options, is_long: bool) -> Pa
         checked = matrix("the array", part, one_set=options.makes_teams)
         return PairTable(checked._replace(name=name), Reading("pair table, array", rows=len(part)))
     is_long = is_long or matrices.is_long(part, options)
-    return (matrices.read_long if is_long else matrices.read)(name, part, options)
+    try:
+        return (matrices.read_long if is_long else matrices.read)(name, part, options)
+    except InputError as error:
+        if options.makes_teams and is_long and part.head[-1].filled > 3:
+            raise type(error)(f"{error}; {square.ROSTER}") from None
+        raise
 
 
 def _joined(tables: Sequence[PairTable]) -> Contents:

@@ -18,7 +18,10 @@ from ambs.instances.files.sheets import Sheet
 
 Part: TypeAlias = str | Sheet | Array
 
-_SET_AND_ITEM = re.compile(r"(?im)^\W*set\W+item\W+\w[^,;|\t\n]*\W*$")
+_SET_AND_ITEM = re.compile(
+    r"(?im)^\W*set\W+item\W+\w[^,;|\t\n]*\W*$"
+    r"|^[^,;|\t\n]+[,;|\t]\W*(capacity|min_use|unmatched_cost)\W*$"
+)
 
 
 def of_file(source: Path | BinaryIO, options: Options) -> Mapping[str, Part]:
@@ -84,7 +87,7 @@ def has_numbers(part: Part) -> bool:
 
 
 def holds_item_values(part: Part) -> bool:
-    """Whether a table's header is ``set,item`` and one more name."""
+    """Whether a table's header is ``set,item`` and one more name, or as ``project,capacity``."""
     if isinstance(part, Sheet):
         part = "\n".join(",".join(row.cells) for row in part.head[:5])
     return isinstance(part, str) and _SET_AND_ITEM.search(part[:500]) is not None

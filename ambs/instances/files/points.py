@@ -1,127 +1,62 @@
 """A table with one row for each item: its set, its features, and perhaps its label."""
 
-import itertools
 import re
-from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ambs.errors import InputError, unknown
-from ambs.instances.files import header, labels, numbers
+from ambs.instances.files import header, numbers
 from ambs.instances.files import table as tables
 from ambs.instances.files.cells import Numeral, Shown
-from ambs.instances.files.column import Column
-from ambs.instances.files.doubts import warn
-from ambs.instances.files.options import OF_CELLS, OF_DISTANCES, OF_POINTS, OF_TEAMS, Key, Options
+from ambs.instances.files.column import Written
+from ambs.instances.files.options import OF_CELLS, OF_POINTS, OF_TEAMS, Options
 from ambs.instances.files.page import Page
 from ambs.problem import Problem
-from ambs.problem.contents import Contents, Origin
+from ambs.problem.contents import Contents
 from ambs.problem.reading import Reading
+from ambs.problem.table import Table, is_blank, marks_missing
+
+_CODE = re.compile(r"\+|0\d|\d{16,}$")
+"""Digits that would not come back the same from a number."""
 
 
 def read(page: Page, options: Options) -> tuple[Contents, Reading]:
-    """Read the columns that the options name, and leave the rest to `Problem.from_points`."""
-    import pandas as pd
-
+    """Find the table, and leave the rest to `Problem.from_points`."""
     options.allow_only("a table of points", *OF_TEAMS, *OF_CELLS, *OF_POINTS)
     if (options.group is None and not options.makes_teams) or not _keys(options.on):
         raise InputError(
             "a table of points needs on= (its features), and group= (its set) or size= (of a team)"
         )
-    table = whole = _table(page, options)
-    caliper = options.caliper or {}
-    named = [
-        _keys(each)
-        for each in (options.group, options.label, options.exact, options.on, [*caliper])
-    ]
-    chosen = [[table.column(key) for key in keys] for keys in named]
-    table = table.only(list(dict.fromkeys(itertools.chain(*chosen))))
-    kept = {column.number: column for column in table.columns}
-    group, label, exact, on, limited = ([kept[each.number] for each in part] for part in chosen)
-    if len(group) > 1 or len(label) > 1:
-        raise InputError("group= and label= each name one column")
-
-    if options.drop_incomplete:
-        gaps = [
-            each.rows_with([at for at, text in enumerate(each.texts) if text in ("", "NA")])
-            for each in table.columns
-        ]
-        if (is_incomplete := np.logical_or.reduce(gaps)).any():
-            warn(f"{is_incomplete.sum():,} incomplete rows are left out")
-        table = table.kept(~is_incomplete)
-        kept = {column.number: column for column in table.columns}
-        group, label, exact, on, limited = ([kept[each.number] for each in part] for part in chosen)
-
-    frame: dict[Key, Any] = {}
-    for column in (*group, *label, *exact):
-        texts, codes = labels.of_column(column, table)
-        frame[column.key] = np.array(texts, object)[codes]
-    for column in (*on, *limited):
-        frame[column.key] = table.numbers(column, page.marks).astype(float)
-    passed_on = {name: getattr(options, name) for name in options.given(*OF_DISTANCES, *OF_TEAMS)}
-    if caliper:
-        passed_on["caliper"] = {
-            each.key: most for each, most in zip(limited, caliper.values(), strict=True)
-        }
-    rows = np.searchsorted(whole.lines, table.lines)
-    problem = Problem.from_points(
-        pd.DataFrame(frame, index=rows),
-        group=group[0].key if group else None,
-        on=[column.key for column in on],
-        label=label[0].key if label else None,
-        exact=[column.key for column in exact],
-        **passed_on,
-    )
-    what = f"points on {', '.join(map(str, on))}, {page.kind}"
-    keys = tuple(column.key for column in (*group, *label))
-    assert problem._origin is not None
-    index, as_frame = pd.RangeIndex(len(whole.lines)), partial(_as_frame, page, options)
-    origin = Origin(index, rows[problem._origin.rows], as_frame)
-    return problem._contents()._replace(origin=origin), Reading(
-        what, table.header_line, keys, rows=len(table.lines)
-    )
-
-
-def _as_frame(page: Page, options: Options) -> Any:
-    """All the rows and columns, with numbers as numbers, and codes such as 007 as text."""
-    import pandas as pd
-
     table = _table(page, options)
-    columns = [pd.Series(_typed(each, page), dtype=object) for each in table.columns]
-    frame = pd.concat(columns, axis=1).convert_dtypes(convert_string=False)
-    return frame.set_axis(
-        [each.name if table.header_line else each.number for each in table.columns], axis=1
-    )
+    passed_on = {name: getattr(options, name) for name in options.given(*OF_POINTS, *OF_TEAMS)}
+    contents = Problem.from_points(table, **passed_on)._contents()
+    assert contents.origin is not None
+    origin = contents.origin._replace(table=partial(_as_frame, page, options))
+    what = f"points on {', '.join(map(str, table.called(_keys(options.on))))}, {page.kind}"
+    keys = tuple(each.key for each in table.called(_keys(options.group) + _keys(options.label)))
+    reading = Reading(what, table.header_line, keys, rows=len(origin.rows))
+    return contents._replace(origin=origin), reading
 
 
-def _typed(column: Column, page: Page) -> Any:
-    values: list[Any] = [
-        each.value if isinstance(each, Shown) else str(each) or None for each in column.texts
-    ]
-    if page.kind == "xlsx":
-        places = [at for at, each in enumerate(column.texts) if isinstance(each, Numeral)]
-    else:
-        places = [at for at, each in enumerate(column.texts) if each not in ("", "NA", "NaN")]
-    cells = [column.texts[at] for at in places]
-    if cells and all(
-        numbers.is_number(each) and not re.match(r"\+|0\d|\d{16,}$", each) for each in cells
-    ):
-        try:
-            found = dict(zip(places, numbers.parse(cells, int, page.marks).tolist(), strict=True))
-        except InputError:
-            found = {}
-        for at, value in enumerate(values if found else ()):
-            values[at] = found.get(at, value if page.kind == "xlsx" else None)
-    return np.array(values, object)[column.codes]
-
-
-def _keys(given: Key | Sequence[Key] | None) -> list[Any]:
+def _keys(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
 
 
-def _table(page: Page, options: Options) -> tables.Table:
+def _table(page: Page, options: Options) -> Table:
+    """The measured columns together decide the decimal mark."""
+    table = _below_header(page, options)
+    measured = table.called([*_keys(options.on), *(options.caliper or ())])
+    if page.marks.given is None and (mark := numbers.shared_mark(each.words for each in measured)):
+        for column in measured:
+            assert isinstance(column, Written)
+            column.marks = page.marks._replace(given=mark)
+    return table
+
+
+def _below_header(page: Page, options: Options) -> Table:
     """The header is the row that has the name of the group's column, or of a feature's."""
     key = [*_keys(options.group), *_keys(options.on)][0]
     if options.header is not None or not isinstance(key, str) or key.isdecimal():
@@ -130,6 +65,40 @@ def _table(page: Page, options: Options) -> tables.Table:
     rows = [row for row in rows if row.filled > 1] or rows
     for row in rows:
         if key.strip().casefold() in map(str.casefold, row.cells):
-            return tables.below(page, *header.at_line(page, row.line), 1)
+            return tables.below(page, *header.at_line(page, row.line), 1, may_name_rows=True)
     names = next((row.cells for row in rows if header.is_wordy(row.cells)), ())
     raise unknown("column", key, filter(None, names))
+
+
+def _as_frame(page: Page, options: Options) -> Any:
+    """All the rows and columns, with numbers as numbers, and codes such as 007 as text."""
+    import pandas as pd
+
+    table = _table(page, options)
+    naming = table.called(_keys(options.label) + _keys(options.group))
+    columns = [_typed(each, page.kind == "xlsx", each in naming) for each in table.columns]
+    frame = pd.DataFrame(dict(enumerate(columns)), dtype=object)
+    names = [each.name if table.header_line else each.number for each in table.columns]
+    return frame.convert_dtypes(convert_string=False).set_axis(names, axis=1)
+
+
+def _typed(column: Any, is_sheet: bool, is_label: bool) -> Any:
+    """A workbook's cells have their own types. A column of text has one for all."""
+    cells = column.distinct
+    values = {cell: cell.value if isinstance(cell, Shown) else str(cell) or None for cell in cells}
+    if is_sheet:
+        found = [_of_sheet(cell) if isinstance(cell, Numeral) else values[cell] for cell in cells]
+        return np.array(found, object)[column.codes]
+    given = [cell for cell in cells if not (is_blank(cell) or marks_missing(cell))]
+    is_number = str.isdecimal if is_label else numbers.is_number
+    if given and all(is_number(cell) and not _CODE.match(cell) for cell in given):
+        with suppress(InputError):
+            parsed = numbers.parse(given, int, column.marks._replace(is_sure=True))
+            values = dict(zip(given, parsed.tolist(), strict=True))
+    return np.array([*map(values.get, cells)], object)[column.codes]
+
+
+def _of_sheet(cell: Numeral) -> object:
+    if _CODE.match(cell):
+        return str(cell)
+    return int(cell) if cell.lstrip("-").isdecimal() else float(cell)

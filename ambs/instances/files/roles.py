@@ -5,11 +5,9 @@ import re
 from collections.abc import Iterable
 
 from ambs.errors import InputError
-from ambs.instances.files import layouts, numbers
-from ambs.instances.files.column import Column
-from ambs.instances.files.doubts import warn
+from ambs.instances.files import numbers
 from ambs.instances.files.options import OF_COLUMNS, Options
-from ambs.instances.files.table import Table
+from ambs.problem import layouts
 from ambs.problem.columns import (
     FEW,
     Kind,
@@ -18,9 +16,10 @@ from ambs.problem.columns import (
     cost_candidates,
     names_a_cost,
 )
+from ambs.problem.doubts import warn
+from ambs.problem.table import Column, Table
 
 _FRACTION = re.compile(r"(?<![\w.,])\d+[.,]\d+(?![\d.,])")
-_REMARKS = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
 
 
 def choose(table: Table, options: Options, slots: int) -> tuple[list[Column], Column]:
@@ -29,7 +28,9 @@ def choose(table: Table, options: Options, slots: int) -> tuple[list[Column], Co
     filled = [each for each in table.columns if each.name or not each.blanks().all()]
     rest = [each for each in filled if each not in labels]
     if len(filled) > slots + 1:
-        rest = [each for each in rest if not _is_an_aside(each, table, filled)]
+        rest = [each for each in rest if not layouts.is_an_aside(each, table, filled)]
+    if options.cost_column is None:
+        check_has_costs(filled)
     is_told = bool(options.given("file_format", *OF_COLUMNS))
     if not is_told and (layout := layouts.other_than_list(filled, rest, table, slots)):
         raise InputError(layout)
@@ -52,15 +53,24 @@ def choose(table: Table, options: Options, slots: int) -> tuple[list[Column], Co
     return labels, cost
 
 
-def _is_an_aside(column: Column, table: Table, filled: list[Column]) -> bool:
-    """Remarks, a note beside the table, or the row numbers that pandas and R write first."""
-    if layouts.numbers_rows(column, table) or _REMARKS.fullmatch(column.name):
-        return True
-    blanks = column.blanks()
-    is_apart = column.number - 1 not in [0, *(each.number for each in filled)]
-    is_sparse = 2 * blanks.sum() > len(blanks) and not names_a_cost(column.name)
-    is_beside = column is not filled[0] and (is_apart or not column.name)
-    return bool(blanks.all() or (is_beside and is_sparse and column.profile.kind is Kind.TEXT))
+def check_has_costs(columns: list[Column]) -> None:
+    """Refuse a table of labels alone."""
+    if layouts.holds_choices(columns):
+        raise InputError(
+            f"its columns are choices, and none is a cost; {layouts.BY_RANK}, and set "
+            "file_format=pairs; if one is the cost, set cost_column="
+        )
+    if all(each.profile.kind is Kind.TEXT and _has_only_words(each) for each in columns):
+        raise InputError(
+            "no column holds numbers. If each row is an allowed tuple, add a column named cost, "
+            f"with 0 if all are as good; {layouts.BY_RANK}"
+        )
+
+
+def _has_only_words(column: Column) -> bool:
+    return not (
+        _may_be_spoilt_costs(column) or any(map(numbers.is_quantity, column.distinct[:FEW]))
+    )
 
 
 def _cost(
@@ -143,7 +153,7 @@ def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: boo
 
 def _may_be_spoilt_costs(column: Column) -> bool:
     """Whether a column of text is named like a cost, or has fractions, or numbers among words."""
-    texts = column.texts[:100]
+    texts = column.distinct[:100]
     return column.profile.kind is Kind.TEXT and (
         names_a_cost(column.name)
         or all(map(numbers.is_no_value, texts))

@@ -13,6 +13,7 @@ from ambs.errors import InputError
 from ambs.instances.files import numbers
 from ambs.instances.files.cells import Fault, Numeral, Row, Shown, trimmed
 from ambs.instances.files.page import Page, check_spread
+from ambs.problem.doubts import RowError
 
 _Cells = dict[int, dict[int, str]]
 """By line, then by column."""
@@ -59,7 +60,7 @@ class Sheet(Page):
     def check_surplus(self, row: Row, width: int) -> None:
         """Refuse a number that adjoins the table. Anything else beside it is a side note."""
         if isinstance(row.cells[width], Numeral):
-            raise InputError(
+            raise RowError(
                 f"line {row.line}: a stray number, {row.cells[width]}, stands beside the table in "
                 f"column {self.number_of(width)}; give that column a name, or clear it"
             )

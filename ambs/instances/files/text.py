@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 from ambs.errors import InputError
 from ambs.problem.costs import size_limit
+from ambs.problem.doubts import RowError
 
 _BYTES_PER_TRIPLE = 32
 _MARKS = (
@@ -56,7 +57,7 @@ def decode(content: bytes, encoding: str | None) -> str:
         text = "" if encoding else _western(content)
         if not text:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(
+            raise RowError(
                 f"line {line}: not valid {encoding or 'UTF-8 or Windows-1252'} text; "
                 "save it as UTF-8, or name its encoding, as in encoding=cp1251"
             ) from None

@@ -1,15 +1,14 @@
 """Rows and columns that sum up the others. A name and the arithmetic must agree to drop one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from ambs.arrays import Array, Flags
-from ambs.errors import InputError
-from ambs.instances.files.doubts import warn
-from ambs.instances.files.table import Table
 from ambs.problem.columns import FEW
+from ambs.problem.doubts import warn
+from ambs.problem.table import Column, Table, is_blank
 
 _TOTAL = re.compile(
     r"(.* )?(sub-?)?(totale?s?|totaa?l|totalt|summe|summa|suma|somme|gesamt\w*)( .*)?:?"
@@ -17,7 +16,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _MAYBE_TOTAL = re.compile(r"\(?all\)?|overall|ergebnis|mean|average|Σ", re.IGNORECASE)
-_HINTS = ("tota", "sum", "somme", "gesamt", "all", "ergebnis", "mean", "average")
+HINTS = ("tota", "sum", "somme", "gesamt", "all", "ergebnis", "mean", "average")
 """Labels without any of these need no closer look."""
 
 _LONGEST_NAME = 100
@@ -30,11 +29,11 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
     labels = table.columns[:-1]
     named, surely = np.zeros((2, len(costs)), bool)
     for column in labels:
-        joined = "".join(column.words).lower()
-        if not joined.isascii() or any(hint in joined for hint in _HINTS):
-            found = [at for at, text in enumerate(column.texts) if _is_named(text)]
-            named |= column.rows_with(found)
-            surely |= column.rows_with([at for at in found if _is_named(column.texts[at], True)])
+        if may_name_one(column, HINTS):
+            named |= column.rows_where(is_named)
+            surely |= column.rows_where(lambda cell: is_named(cell, surely=True))
+    if len(costs) <= FEW and not named.any():
+        return ~named
     finite = _finite(costs)
     if named.any():
         total, rest = finite[named].sum(), finite[~named].sum()
@@ -48,52 +47,60 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
     for row in ends:
         is_sum = np.count_nonzero(finite) > FEW and _agree(2 * finite[row], finite.sum())
         is_lone = [
-            not each[row] or each.lone_rows()[row] for each in labels if is_sum or named[row]
+            is_blank(each[row]) or each.lone_rows()[row] for each in labels if is_sum or named[row]
         ]
         if is_lone and all(is_lone) and (is_sum or surely[row]):
             cause = "its cost is the sum of all the others" if is_sum else "it is named as one"
-            raise InputError(
-                f"{table.place(row)}: this looks like a row of totals, since {cause}; delete it, "
-                "or if it is data, move it among the other rows"
-            )
+            cure = "delete it, or if it is data, move it among the other rows"
+            table.doubt(table.error(row, f"this looks like a row of totals, since {cause}; {cure}"))
+            return np.ones(len(costs), bool)
     if surely.any():
         warn(f"{table.place(int(surely.argmax()))}: a label that names a total is read as an item")
     return np.ones(len(costs), bool)
 
 
-def margins(name: str, costs: Array, labels: tuple[Sequence[str], ...] | None) -> tuple[slice, ...]:
+def margins(
+    name: str, costs: Array, labels: tuple[Sequence[Hashable], ...] | None
+) -> tuple[slice, ...]:
     """The rows and the columns of a pair table that are not its margins."""
-    finite = _finite(costs)
-    ends = [each[-1] for each in labels] if labels else ["", ""]
-    are_sums = [_ends_in_sum(finite), _ends_in_sum(finite.T)]
+    ends = [str(each[-1]) for each in labels] if labels else ["", ""]
+    are_sums = [_ends_in_sum(costs), _ends_in_sum(costs.T)]
     # One name on both margins is a sign too, unless rows and columns are the same items anyway.
     is_shared = labels is not None and ends[0] == ends[1] and set(labels[0]) != set(labels[1])
     is_pair = (is_shared and all(are_sums) and not ends[0].isdecimal()) or (
-        ends[0] == ends[1] and _is_named(ends[0])
+        ends[0] == ends[1] and is_named(ends[0])
     )
     kept = []
     for side, end, is_sum, count in zip(
         ("row", "column"), ends, are_sums, costs.shape, strict=True
     ):
-        is_margin = count > 1 and (is_pair or (is_sum and _is_named(end)))
+        is_margin = count > 1 and (is_pair or (is_sum and is_named(end)))
         if is_margin:
             warn(f"{name}: the last {side}, {end!r}, is skipped as a total")
-        elif (is_sum and min(costs.shape) > 2 and count > 3) or _is_named(end, True):
+        elif (is_sum and min(costs.shape) > 2 and count > 3) or is_named(end, True):
             warn(
                 f"{name}: the last {side} looks like a total of the others, but is read as an item"
             )
         kept.append(slice(count - is_margin))
     if labels:
         for label in (*labels[0][:-1], *labels[1][:-1]):
-            if _is_named(label, True):
+            if is_named(label, True):
                 warn(f"{name}: {label!r} names a total, but is read as an item")
                 break
     return tuple(kept)
 
 
-def _is_named(label: str, surely: bool = False) -> bool:
+def may_name_one(column: Column, hints: Sequence[str]) -> bool:
+    """A quick look, for long columns, at whether any cell may be named like a total."""
+    joined = "".join(column.words).lower()
+    return not joined.isascii() or any(hint in joined for hint in hints)
+
+
+def is_named(label: object, surely: bool = False) -> bool:
+    """Whether a label is one that totals have. `surely` leaves out those that items have too."""
     forms = (_TOTAL,) if surely else (_TOTAL, _MAYBE_TOTAL)
-    return len(label) < _LONGEST_NAME and any(form.fullmatch(label) for form in forms)
+    is_short = isinstance(label, str) and len(label) < _LONGEST_NAME
+    return is_short and any(form.fullmatch(str(label).strip()) for form in forms)
 
 
 def _finite(costs: Array) -> Array:
@@ -102,8 +109,11 @@ def _finite(costs: Array) -> Array:
     return np.where(np.abs(values) < 1e150, values, 0)
 
 
-def _ends_in_sum(finite: Array) -> bool:
-    return len(finite) > 1 and finite[-1].any() and _agree(finite[-1], finite[:-1].sum(axis=0))
+def _ends_in_sum(costs: Array) -> bool:
+    """The first few columns mostly settle it, without a copy of a large table."""
+    parts = map(_finite, (costs[:, :FEW], costs))
+    is_sum = all(_agree(each[-1], each[:-1].sum(axis=0)) for each in parts)
+    return is_sum and len(costs) > 1 and bool(_finite(costs[-1]).any())
 
 
 def _agree(one: Array | float, other: Array | float) -> bool:

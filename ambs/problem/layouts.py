@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ambs.instances.files.column import Column
-from ambs.instances.files.table import Table
 from ambs.problem.columns import (
     FEW,
     SAMPLE,
@@ -16,10 +14,43 @@ from ambs.problem.columns import (
     cost_candidates,
     names_a_cost,
 )
+from ambs.problem.table import Column, Table
 
 POINTS = "if each row is one item, name its set and its features with group= and on="
 
 _ROW_NUMBERS = re.compile(r"|unnamed: [\d.]+|index|#|x|\.\.\.1", re.IGNORECASE)
+_UNNAMED = re.compile(r"|unnamed: [\d.]+|\.\.\.1", re.IGNORECASE)
+_REMARKS = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
+_CHOICE = re.compile(r"choice|pref|wish|wunsch|wahl|choix|\b(1st|2nd|3rd)\b", re.IGNORECASE)
+
+BY_RANK = (
+    "for first and second choices, make one row for each person and choice, with its rank as "
+    "the cost (pandas's melt, R's pivot_longer)"
+)
+
+
+def is_an_aside(column: Column, table: Table, filled: list[Column]) -> bool:
+    """Remarks, a note beside the table, or the row numbers that pandas and R write first."""
+    if numbers_rows(column, table) or _REMARKS.fullmatch(column.name):
+        return True
+    blanks = column.blanks()
+    is_apart = column.number - 1 not in [0, *(each.number for each in filled)]
+    is_sparse = 2 * blanks.sum() > len(blanks) and not names_a_cost(column.name)
+    is_beside = column is not filled[0] and (is_apart or is_unnamed(column))
+    return bool(blanks.all() or (is_beside and is_sparse and column.profile.kind is Kind.TEXT))
+
+
+def is_unnamed(column: Column) -> bool:
+    """Whether a column has no name, or the one that pandas or R gives it for that."""
+    return _UNNAMED.fullmatch(column.name) is not None
+
+
+def holds_choices(columns: Sequence[Column]) -> bool:
+    """Whether several columns are named for a person's choices, and none for a cost."""
+    names = [each.name for each in columns]
+    return sum(bool(_CHOICE.search(name)) for name in names) > 1 and not any(
+        map(names_a_cost, names)
+    )
 
 
 def other_than_list(
@@ -30,7 +61,7 @@ def other_than_list(
     if sum(names_a_cost(each.name) for each in filled) == 1 or width < 3:
         return None
     as_list = "if it is a list, set label_columns= and cost_column="
-    if table.header_line is None:
+    if table.is_file and table.header_line is None:
         as_list = "if it is a list, set file_format=triples" if width == 4 else as_list
         as_table = "if it is the pair table of one set, set size=; " * (rows == width)
         advice = (
@@ -40,10 +71,15 @@ def other_than_list(
         )
         return advice if _is_block(filled, rest, rows, slots) else None
     if _is_pair_table(filled, table, slots):
+        if not table.is_file:
+            return (
+                "the table is read as a list, but looks like one of pair costs, which is for "
+                "Problem.from_pairwise; if it is a list, name its column of costs 'cost'"
+            )
         return (
-            "it looks like one table of pair costs. For teams from one set, set size=; for two "
-            "sets, set file_format=pairs; for more, put a table for each pair of sets in a folder; "
-            f"{as_list}"
+            "it looks like one table of pair costs. For two sets, its rows and its columns, set "
+            "file_format=pairs; for teams from one set, set size=; for more sets, put a table for "
+            f"each pair of sets in a folder; {POINTS}; {as_list}"
         )
     if slots == 3 and _is_wide(rest, table):
         if rows > FEW and never_returns(rest[0], table):
@@ -69,7 +105,12 @@ def numbers_rows(column: Column, table: Table) -> bool:
     """Whether a column is the index that pandas or R writes."""
     is_placed = column is table.columns[0] or column.name.lower().startswith("unnamed")
     is_called = is_placed and _ROW_NUMBERS.fullmatch(column.name) is not None
-    return is_called and column.profile.kind is Kind.WHOLE and never_returns(column, table)
+    if not is_called or column.profile.kind is not Kind.WHOLE:
+        return False
+    # Joined frames repeat their numbers. Were this a set, the others would lack names too.
+    others = table.columns[1:]
+    is_odd_one = is_unnamed(column) and len(others) > 3 and not any(map(is_unnamed, others))
+    return is_odd_one or never_returns(column, table)
 
 
 def never_returns(column: Column, table: Table) -> bool:
@@ -109,7 +150,19 @@ def _is_pair_table(filled: list[Column], table: Table, slots: int) -> bool:
     if len(others) == slots + 1 and numbers_rows(first, table):
         is_list = len(cost_candidates(profiles, len(table.lines))) == 1
         return could_all_be_costs(profiles) and (others[0].name == "0" or not is_list)
-    return not first.name or could_all_be_costs(profiles)
+    is_ranked = first.profile.kind is Kind.TEXT and _are_ranks(others, table)
+    return not first.name or could_all_be_costs(profiles) or is_ranked
+
+
+def _are_ranks(columns: list[Column], table: Table) -> bool:
+    """Whether columns share one short scale, as ranks and ratings do."""
+    profiles = [each.profile for each in columns]
+    if any(each.kind is not Kind.WHOLE for each in profiles):
+        return False
+    scale = max(each.most for each in profiles) - min(each.least for each in profiles) + 1
+    rows = range(min(len(table.lines), FEW))
+    are_orders = all(len({each[row] for each in columns}) == scale for row in rows)
+    return (are_orders and scale == len(columns)) or scale < len(table.lines)
 
 
 def _is_wide(columns: list[Column], table: Table) -> bool:
