@@ -40,7 +40,7 @@ def rows(
         return is_summary
     is_suspect = is_named.copy()
     # A spreadsheet's sum often stands under its column with no name at all.
-    is_suspect[places[-1]] |= any(_is_only_blank(each, places) for each in naming)
+    is_suspect[places[-1]] |= bool(naming) and all(_is_only_blank(each, places) for each in naming)
     if not is_suspect.any():
         return is_summary
     values, is_data = np.column_stack(list(numbers.values())), is_item & ~is_suspect
@@ -48,8 +48,9 @@ def rows(
     for column in groups:
         parts += [values[is_data & (column.codes == at)] for at in np.unique(column.codes[is_data])]
     statistics = np.concatenate([_statistics(part) for part in parts])
+    sums = _statistics(parts[0])[:1]
     for row in np.flatnonzero(is_suspect).tolist():
-        is_summary[row] = _is_among(values[row], statistics)
+        is_summary[row] = _is_among(values[row], statistics if is_named[row] else sums)
     if is_summary.any():
         is_summary |= _footer(naming, is_item, is_named, is_summary)
         count = is_summary.sum()

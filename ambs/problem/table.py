@@ -1,4 +1,4 @@
-"""A table with one record in each row, as every file and every frame becomes before it is checked."""
+"""A table with one record in each row, which a file or a frame becomes to be checked."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence

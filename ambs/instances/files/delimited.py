@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterator
 
 from ambs.arrays import Ints
-from ambs.errors import InputError
 from ambs.instances.files import bulk, comments, numbers
 from ambs.instances.files.cells import Row, rows_of
 from ambs.instances.files.column import Written

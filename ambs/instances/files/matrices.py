@@ -174,7 +174,7 @@ def _heads_a_square(first: Row, rest: list[Row]) -> bool:
 
 
 def _starts_diagonal(first: Row, rest: list[Row]) -> bool:
-    """Whether a corner without a value starts an empty diagonal. Asks if it may head numeric ids."""
+    """Whether a corner without a value starts an empty diagonal. Asks if it may head ids."""
     across, down = first.cells[1:], [row.cells[0] for row in rest]
     diagonal = ["".join(row.cells[at : at + 1]) for at, row in enumerate(rest, 1)]
     if any(map(_is_given, diagonal)) or not all(map(_is_cost, (*across, *down))):

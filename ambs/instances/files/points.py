@@ -79,7 +79,7 @@ def _as_frame(page: Page, options: Options) -> Any:
     columns = [_typed(each, page.kind == "xlsx", each in naming) for each in table.columns]
     frame = pd.DataFrame(dict(enumerate(columns)), dtype=object)
     names = [each.name if table.header_line else each.number for each in table.columns]
-    return frame.convert_dtypes(convert_string=False).set_axis(names, axis=1)
+    return frame.convert_dtypes().set_axis(names, axis=1)
 
 
 def _typed(column: Any, is_sheet: bool, is_label: bool) -> Any:

@@ -131,7 +131,7 @@ def test_points(saved):
     problem = ambs.load(saved(text), group="arm", on="x", label="id", exact=["sex"], max_distance=3)
     assert problem.labels == (("007",), ("7", "8", "9"))
     assert problem.costs.tolist() == [[0.5, np.inf, np.inf]]
-    with pytest.raises(ambs.InputError, match="line 5 has no x, only 'NA'.*drop_incomplete"):
+    with pytest.raises(ambs.InputError, match=r"line 5 has no x, only 'NA'.*drop_incomplete"):
         ambs.load(saved(text.replace(";4;", ";NA;")), group="arm", on="x")
 
 
