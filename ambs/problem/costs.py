@@ -118,9 +118,7 @@ def blocks(array: Array) -> Iterator[Array]:
 def _refuse_what_an_array_would_lose(values: Any, ndim: int | None) -> None:
     if isinstance(values, str | os.PathLike):
         raise InputError(f"costs must be numbers; for a name or a file, use ambs.load({values!r})")
-    if ndim is None and (
-        hasattr(values, "columns") or hasattr(values, "collect") or hasattr(values, "tocsr")
-    ):
+    if ndim is None and (any(hasattr(values, name) for name in ("collect", "columns", "tocsr"))):
         raise InputError(f"for a table, {_CONSTRUCTORS}")
     for part in _parts(values):
         if isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part):

@@ -21,16 +21,16 @@ _FAMILIAR = {"builtins", "numpy", "pandas", "scipy", "xarray", "ambs"}
 
 def familiar(given: Any) -> Any:
     """Another library's table as a DataFrame, and its column as a list. Anything else as it is."""
-    if type(given).__module__.partition(".")[0] in _FAMILIAR:
+    library = type(given).__module__.partition(".")[0]
+    if library in _FAMILIAR:
         return given
     import narwhals as nw
 
     if nw.dependencies.is_pandas_dataframe(given) or nw.dependencies.is_pandas_series(given):
         return given
-    if hasattr(given, "to_struct_array") and hasattr(given, "select"):  # Also a batch of Arrow's.
-        import pyarrow as pa
-
-        given = pa.table(given)
+    if library == "pyarrow" and hasattr(given, "to_pylist") and not hasattr(given, "to_batches"):
+        # narwhals knows neither a batch of rows nor a plain array.
+        return given.to_pandas() if hasattr(given, "columns") else given.to_pylist()
     found: Any = nw.from_native(given, pass_through=True, allow_series=True)
     if isinstance(found, nw.Series):
         return found.to_list()

@@ -17,6 +17,7 @@ from ambs.problem.doubts import RowError, warn
 from ambs.problem.labels import (
     Coded,
     Numerals,
+    coded,
     find,
     finder,
     in_natural_order,
@@ -59,10 +60,28 @@ def _labels(table: Table) -> list[Coded]:
 
 
 def of_records(found: Records, *, one_set: bool = False, dummy: Hashable = None) -> Contents:
-    """Number the labels and sort the tuples."""
+    """The problem of a checked list."""
+    names = [column.key for column in found.table.columns[:-1]]
+    place = found.table.place
+    return of_columns(found.labels, found.costs, names, place, one_set=one_set, dummy=dummy)
+
+
+def of_columns(
+    columns: Sequence[Sequence[Hashable] | Coded],
+    costs: Array,
+    names: Sequence[object],
+    place: Place,
+    *,
+    one_set: bool = False,
+    dummy: Hashable = None,
+) -> Contents:
+    """Number the labels and sort the tuples. The costs are already checked."""
     check_flag("one_set", one_set)
-    given, costs, place = found.labels, found.costs, found.table.place
-    axes = axis_names([column.key for column in found.table.columns[:-1]])
+    axes = axis_names(names)
+    given = [
+        column if isinstance(column, Coded) else coded(column, axis)
+        for column, axis in zip(columns, axes, strict=True)
+    ]
     labels = _item_labels(given, axes, dummy, place)
     if one_set:
         labels = (in_natural_order(itertools.chain(*labels)),) * len(axes)

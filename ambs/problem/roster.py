@@ -76,6 +76,7 @@ def of_table(
     def only(columns: list[Column]) -> Table:
         return table._replace(columns=columns).kept(is_item)
 
+    sets: dict[str, Ints]
     sets = _sets(only(groups)) if groups else {"the table": np.arange(len(kept))}
     labels = _labels(only(names)) if names else index[kept].tolist()
     named = tuple(tuple(map(labels.__getitem__, rows.tolist())) for rows in sets.values())

@@ -7,11 +7,11 @@ import pickle
 import subprocess
 import sys
 import warnings
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 import polars as pl
-import pyarrow.csv
 import pytest
 
 import ambs
@@ -20,8 +20,13 @@ from ambs.instances.files import read_item_values
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-READERS = {"pandas": pd.read_csv, "polars": pl.read_csv, "pyarrow": pyarrow.csv.read_csv}
-WAYS = ["file", *READERS]
+
+def by_arrow(file):
+    return pytest.importorskip("pyarrow.csv").read_csv(file)
+
+
+READERS = {"pandas": pd.read_csv, "polars": pl.read_csv, "pyarrow": by_arrow}
+WAYS = ["file", "pandas", "polars", *(["pyarrow"] if find_spec("pyarrow") else [])]
 every_way = pytest.mark.parametrize("way", WAYS)
 
 
@@ -321,14 +326,15 @@ def test_a_bad_table_of_capacities_is_refused(given, text, cause):
         read_item_values(given(text), CHOICES)
 
 
-def test_columns_and_lazy_frames_of_other_libraries():
-    for column in (pl.Series([2, 1]), pyarrow.chunked_array([[2, 1]]), pyarrow.array([2, 1])):
-        assert ambs.solve(CHOICES, "milp", capacity={"project": column}).cost == 2
-    batch = pyarrow.csv.read_csv(stream(LIST)).to_batches()[0]
-    for table in (pl.read_csv(stream(LIST)).lazy(), batch):
-        assert Problem.from_tuples(table).axes == ("crew", "van", "day")
-        with pytest.raises(InputError, match="from_tuples"):
-            Problem(table)
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_columns_lazy_frames_and_batches(library):
+    table = READERS[library](stream(LIST))
+    column = READERS[library](stream("places\n2\n1\n"))["places"]
+    assert ambs.solve(CHOICES, "milp", capacity={"project": column}).cost == 2
+    other = table.lazy() if library == "polars" else table.to_batches()[0]
+    assert Problem.from_tuples(other).axes == ("crew", "van", "day")
+    with pytest.raises(InputError, match="from_tuples"):
+        Problem(other)
 
 
 def test_plain_rows_import_no_library_of_frames():

@@ -115,7 +115,7 @@ def _counts(cells: list[str]) -> bool:
     return cells == [str(count) for count in range(max(len(cells), 3))]
 
 
-def _is_unlike(cell: str, others: list[str]) -> bool:
+def _is_unlike(cell: str, others: Sequence[str]) -> bool:
     return _pattern(cell) not in map(_pattern, others)
 
 
