@@ -149,7 +149,8 @@ def test_json_keys(shell):
     assert {"match", "cost", "backbone", "undecided"} <= muscle["muscle"][0].keys()
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+# One example leaves somebody out of the teams, and gets the advice that names teams=.
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:teams of 3 leave out 1 of the 7")
 @pytest.mark.parametrize("name", ["usage", "examples"])
 def test_documented_examples(name):
     check_prints_what_it_says(program(RELEASE, name))
