@@ -198,7 +198,10 @@ class Outlook:
             return 0.0
         if costs := self.annealing.costs:
             gain = max(costs[0], self._first_cost) - min(costs)
-            if min(costs) - self._state.cost > settings.ANNEALING_LAG * gain:
+            # With capacities, alike matches cluster, and only assignments move them together.
+            has_clusters = self._state.table.is_shared and not self._state.table.one_set
+            lag = 0.0 if has_clusters else settings.ANNEALING_LAG
+            if min(costs) - self._state.cost > lag * gain:
                 return 0.0
         return self.openness() if self._forecast() >= settings.HOPEFUL_FORECAST else 0.0
 
