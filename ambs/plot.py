@@ -11,6 +11,7 @@ from ambs.checks import check_integer
 from ambs.errors import InputError
 from ambs.problem import Problem
 from ambs.result import Result
+from ambs.signatures import plain_signature
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,17 @@ __all__ = ["matches", "progress"]
 _MARKERS = "os^DvP<X>h"
 _GREY = "#666666"
 
+_LIKE_SCALES = 4
+"""Two coordinates are drawn to one scale if neither spreads this many times as far as the other."""
 
+_MOST_NAMED_SETS = 15
+"""A longer legend would not fit beside the picture."""
+
+_LONG_RUN = 20
+"""Time is on a log scale if it spans this factor. Over less, such a scale has crowded ticks."""
+
+
+@plain_signature
 def progress(result: Result, ax: "Axes | None" = None, **line: Any) -> "Axes":
     """Draw a run's best cost (solid) and its bound (dashed) against time.
 
@@ -30,6 +41,19 @@ def progress(result: Result, ax: "Axes | None" = None, **line: Any) -> "Axes":
         Where to draw, or None for a new figure. Pass the same one to compare several runs.
     **line
         Properties of the two lines, such as ``color``. A ``label`` replaces the method's name.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture. It starts at the first solution or bound, and a long run has a log scale.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> result = ambs.solve(ambs.load("bs_10_1"))
+    >>> ax = ambs.plot.progress(result)
+    >>> [line.get_label() for line in ax.get_lines()]
+    ['dual: cost', 'dual: bound']
     """
     if not isinstance(result, Result):
         raise InputError(f"progress takes the result of solve, not a {type(result).__name__}")
@@ -42,12 +66,15 @@ def progress(result: Result, ax: "Axes | None" = None, **line: Any) -> "Axes":
     if result.bound is not None:
         look |= {"color": drawn.get_color(), "marker": "", "linestyle": "--"}
         ax.step(seconds, bounds, label=f"{name}: bound", **look)
-    ax.update_datalim([(result.wall_seconds / 10, result.cost)])  # Less has crowded ticks.
-    ax.set(xscale="log", xlabel="seconds", ylabel="total cost")
+    first, last = ax.dataLim.intervalx  # Of every run that is drawn here.
+    ax.set_xscale("log" if last >= _LONG_RUN * first > 0 else "linear")
+    ax.autoscale_view()
+    ax.set(xlabel="seconds", ylabel="total cost")
     _legend(ax, ax.get_lines())
     return ax
 
 
+@plain_signature
 def matches(
     problem: Problem,
     result: Result,
@@ -66,8 +93,23 @@ def matches(
     dimensions
         One or two of the points' coordinates, counted from 0; by default the first two. With one,
         each set has a line of its own.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The picture, with the columns' names on its axes. These have one scale only if the points
+        spread about as far along both.
+
+    Examples
+    --------
+    >>> import ambs
+    >>> table = {"arm": ["drug", "diet", "diet"], "age": [50, 31, 52], "bmi": [24, 30, 25]}
+    >>> problem = ambs.Problem.from_points(table, "arm", ["age", "bmi"])
+    >>> ax = ambs.plot.matches(problem, ambs.solve(problem))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('age', 'bmi')
     """
-    places = _places(problem, dimensions)
+    places, names = _places(problem, dimensions)
     if not isinstance(result, Result) or [*map(list, result.labels)] != [
         *map(list, problem.labels)
     ]:
@@ -80,8 +122,10 @@ def matches(
         places = [np.insert(each, 1, at, axis=1) for at, each in enumerate(places)]
         ax.set_yticks(range(len(places)), problem.sets, parse_math=False)
         ax.set_ylim(len(places) - 0.5, -0.5)
-    else:
+    elif _have_like_scales(np.concatenate(places)):
         ax.set_aspect("equal", adjustable="datalim")
+    for name, axis in zip(names, (ax.xaxis, ax.yaxis), strict=False):
+        axis.set_label_text(name, parse_math=False)
 
     set_of = np.arange(len(problem.shape)) % len(places)
     segments: list[tuple[Floats, Floats]] = []
@@ -96,13 +140,13 @@ def matches(
         look: dict[str, Any] = {"marker": _MARKERS[at % len(_MARKERS)], "ms": 4.5, "linestyle": ""}
         keys += ax.plot(*points[is_matched].T, label=name, **look)
         ax.plot(*points[~is_matched].T, color=keys[-1].get_color(), fillstyle="none", **look)
-    if not is_flat:
+    if not is_flat and 1 < len(keys) <= _MOST_NAMED_SETS:
         _legend(ax, keys, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 
 
-def _places(problem: Problem, dimensions: Sequence[int] | None) -> list[Floats]:
-    """Each set's points, in the chosen coordinates."""
+def _places(problem: Problem, dimensions: Sequence[int] | None) -> tuple[list[Floats], list[str]]:
+    """Each set's points in the chosen coordinates, and the names of these."""
     points = problem.points if isinstance(problem, Problem) else None
     if points is None:
         raise InputError("matches needs a problem with points, as Problem.from_points makes")
@@ -112,7 +156,14 @@ def _places(problem: Problem, dimensions: Sequence[int] | None) -> list[Floats]:
         raise InputError(f"dimensions must be one or two numbers, not {dimensions!r}")
     for dimension in chosen:
         check_integer("each of dimensions", dimension, least=0, most=count - 1)
-    return [np.asarray(each, float)[:, chosen] for each in points[: len(problem.sets)]]
+    columns = problem._origin.columns if problem._origin else ()
+    names = [str(columns[at]) if columns else f"coordinate {at}" for at in chosen]
+    return [np.asarray(each, float)[:, chosen] for each in points[: len(problem.sets)]], names
+
+
+def _have_like_scales(points: Floats) -> bool:
+    spreads = np.ptp(points, axis=0) if len(points) else np.zeros(2)
+    return bool(spreads.max() <= _LIKE_SCALES * spreads.min())
 
 
 def _axes(ax: "Axes | None") -> "Axes":

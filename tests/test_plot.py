@@ -1,3 +1,4 @@
+import dataclasses
 import sys
 
 import numpy as np
@@ -46,6 +47,22 @@ def test_matches_join_their_members_and_a_point_left_out_is_hollow(ax, solved):
     assert np.concatenate(hollow).tolist() == [[50, 50]]
     assert {text.get_text() for text in ax.get_legend().texts} == set(SEEN["sensor"])
     ax.figure.draw_without_rendering()  # It would fail on a name that was taken for a formula.
+
+
+def test_the_time_axis_is_filled_by_a_short_run_and_by_a_long_one(ax, solved):
+    for first, scale in ((0.9, "linear"), (0.001, "log")):
+        history = (ambs.Progress(first, 99, None),)
+        ambs.plot.progress(dataclasses.replace(solved[1], history=history, wall_seconds=1), ax)
+        assert (ax.get_xscale(), first / 2 < ax.get_xlim()[0] <= first) == (scale, True)
+
+
+@pytest.mark.parametrize(("unit", "aspect"), [(1, 1), (1000, "auto")])
+def test_the_axes_are_named_and_have_one_scale_only_for_like_spreads(ax, unit, aspect):
+    table = SEEN.assign(**{"$pay^$": unit * SEEN["y"]})
+    problem = ambs.Problem.from_points(table, "sensor", ["x", "$pay^$"], metric="seuclidean")
+    ambs.plot.matches(problem, ambs.solve(problem, "milp"), ax)
+    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_aspect()) == ("x", "$pay^$", aspect)
+    ax.figure.draw_without_rendering()
 
 
 def test_in_one_dimension_each_set_has_a_line(ax, solved):
