@@ -3,10 +3,10 @@
 import dataclasses
 import functools
 import io
-import re
 import sys
 import warnings
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -32,6 +32,7 @@ from ambs.cli.answer import Answer
 from ambs.errors import IncompleteWarning, InputError, NoSolutionError, unknown
 from ambs.instances import Instance, catalogue
 from ambs.instances.files.options import Options
+from ambs.problem.doubts import UnusedAmountsWarning
 
 _READING = tuple(field.name for field in dataclasses.fields(Options))
 _SOLVING = ("seed", "time_limit", "maximize", "match", "min_size", "may_close")
@@ -76,11 +77,7 @@ class Command:
 
     def _loaded(self, settings: dict[str, Any]) -> Instance:
         source = self._standard_input() if settings["instance"] == "-" else settings["instance"]
-        with warnings.catch_warnings():
-            # The readers warn of a table of amounts in the instance, not knowing that it is given.
-            for file in amounts.files_in(settings):
-                table = "" if file == Path(str(source)) else re.escape(file.name)
-                warnings.filterwarnings("ignore", f".*{table} counts only if it is given")
+        with _unwarned_of(amounts.files_in(settings), Path(str(source))):
             try:
                 return ambs.load(source, **{key: settings[key] for key in _READING})
             except InputError as error:
@@ -130,6 +127,23 @@ class Command:
         is_users = instance.reading is not None and instance.name not in catalogue.NAMES
         with_table = is_users or settings["by_item"]
         return formats.as_lines(found, with_table) + "\n" * self._is_sweep
+
+
+@contextmanager
+def _unwarned_of(given: list[Path], instance: Path) -> Iterator[None]:
+    """The readers warn of a table of amounts in the instance, not knowing that it is given."""
+    show, names = warnings.showwarning, [file.name for file in given]
+
+    def show_others(message: Warning | str, *rest: Any, **more: Any) -> None:
+        if isinstance(message, UnusedAmountsWarning) and (
+            instance in given or message.table in names
+        ):
+            return
+        show(message, *rest, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show_others
+        yield
 
 
 def _solved(
