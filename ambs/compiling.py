@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import TextIO
 
 _KEPT = "It is kept for later runs; `ambs --compile` does all of it ahead."
 _NOT_KEPT = "To keep it for later runs, set NUMBA_CACHE_DIR to a folder that can be written."
@@ -39,11 +40,13 @@ def begin(is_kept: bool) -> None:
     if not _wait.is_told:
         _wait.is_told = True
         with suppress(OSError, ValueError, AttributeError):  # A closed stream must not end a run.
-            if sys.stderr.isatty() or type(sys.stderr).__module__.lstrip("_").startswith(
-                _NOTEBOOKS
-            ):
+            if _is_watched(sys.stderr):
                 advice = _KEPT if is_kept else _NOT_KEPT
                 _wait.say(f"ambs is compiling, which can take a minute. {advice}")
+
+
+def _is_watched(stream: TextIO) -> bool:
+    return stream.isatty() or type(stream).__module__.startswith(_NOTEBOOKS)
 
 
 def end() -> None:

@@ -55,6 +55,7 @@ def parse(given: list[str]) -> Arguments:
         elif word.startswith("-") and word != "-" and not flags_ended:
             _take_flag(word, waiting, arguments)
         elif _is_setting(word):
+            _refuse_stray_amount(word, arguments.settings)
             arguments.settings.append(word)
         else:
             arguments.instances.append(word)
@@ -64,6 +65,16 @@ def parse(given: list[str]) -> Arguments:
     if arguments.instances and len(instances) > allowed:
         raise _several_instances(instances, followers)
     return arguments
+
+
+def _refuse_stray_amount(word: str, before: list[str]) -> None:
+    """Catch ``--capacity paper=3 reviewer=4``, whose last word would be taken for a key."""
+    key, _, value = before[-1].partition("=") if before else ("", "", "")
+    name = word.partition("=")[0]
+    is_key = name in keys.general() or f"solver.{name}" in keys.of_solvers()
+    if key in _BY_NAME and "=" in value and name.isidentifier() and not is_key:
+        flag = keys.flag_of(key)
+        raise InputError(f"unknown key {name!r}; as a part of {flag}, write {flag} {value},{word}")
 
 
 def _several_instances(instances: list[str], followers: dict[str, str]) -> InputError:

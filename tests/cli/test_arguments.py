@@ -72,6 +72,7 @@ def test_what_is_typed(typed, expected):
         ("a.csv --on age bmi sex --match most", "--on age,bmi,sex$"),
         ("--on age, bmi a.csv", "--on age,bmi$"),
         ("a.csv --caliper age 2", "--caliper age=2$"),
+        ("a.csv --capacity room=3 team=4", "--capacity room=3,team=4$"),
         ("a.csv --on age answer.csv", "put -o before"),
     ],
 )

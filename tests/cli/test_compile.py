@@ -8,10 +8,12 @@ import io
 import json
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
 from ambs import compiling
+from ambs.experiments import __main__ as pipeline
 from ambs.kernels import ahead, cache, signatures
 from ambs.kernels.jit import bare_kernel
 
@@ -56,6 +58,14 @@ def test_with_nowhere_to_keep_the_code_it_fails_at_once(command, monkeypatch):
     monkeypatch.setattr(ahead, "cache_folder", lambda: None)
     code, _, err = command("--compile")
     assert (code, "set NUMBA_CACHE_DIR" in err) == (1, True)
+
+
+@pytest.mark.parametrize(("method", "calls"), [("dual", 1), ("milp", 0)])
+def test_the_pipeline_compiles_ahead_for_dual(monkeypatch, method, calls):
+    monkeypatch.setattr(ahead, "compile_all", compile_all := mock.Mock())
+    monkeypatch.setattr(sys, "argv", ["experiments", "compile", method])
+    pipeline.main()
+    assert compile_all.call_count == calls
 
 
 def compile_something(module="ambs.kernels.new"):
