@@ -3,6 +3,8 @@
 Every clock runs from the user's arrays to the answer.
 """
 
+import math
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations
@@ -11,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import ambs
@@ -22,7 +25,10 @@ from benchmarks.report import Row
 from benchmarks.runs import SEEDS, apart, peak_megabytes, warm_up
 
 _SECONDS = 2.0
+_BIG_M = 1000
 _TEAMS = ((120, 4), (600, 10), (3000, 4), (3000, 40))
+_SHARED = (((400, 150, 40), (1, 5, 14)), ((1000, 300, 100, 200), (1, 4, 10, 5)))
+"""The sizes of some sets, and the capacities of their items."""
 _RANINT = {120: (12, "47,683"), 240: (20, "154,988")}
 """By the number of items: the size of a team, and what anticlust reaches with its defaults."""
 
@@ -31,11 +37,14 @@ def against_local_search(folder: Path | None) -> Iterator[Row]:
     """Generated problems, and other people's if there is a folder with them."""
     warm_up()
     yield from _teams()
+    yield _against_blanks("103 people's wishes in 21 teams", _wishes(103), 21, maximize=True)
     yield from _sets()
+    yield from _capacities()
     yield from _arrays()
     if folder is None:
         yield Row("other people's data", "skipped: needs --real, a folder with the files")
         return
+    yield from _lalonde(folder)
     yield from _ranint(folder)
     yield _chicken_runs(folder)
     yield apart(partial(_peaks, folder), patience=120) or Row("`peaks`", "no answer in 120 s")
@@ -63,6 +72,40 @@ def _teams() -> Iterator[Row]:
             )
 
 
+def _wishes(n: int) -> Array:
+    """Each person names four others to be with, for 1 each, and two to avoid, for 3 each."""
+    random, wishes = np.random.default_rng(0), np.zeros((n, n))
+    for person in range(n):
+        others = random.permutation(np.delete(np.arange(n), person))
+        wishes[person, others[:4]], wishes[person, others[4:6]] = 1, -3
+    return wishes + wishes.T
+
+
+def _lalonde(folder: Path) -> Iterator[Row]:
+    people = pd.read_csv(folder / "lalonde.csv")[["age", "educ", "re74", "re75"]]
+    points = (people / people.std()).to_numpy()
+    for kind in ("alike", "diverse"):
+        what = f"`lalonde`, 614 people in 154 {kind} teams"
+        yield _against_blanks(what, cdist(points, points), 154, maximize=kind == "diverse")
+
+
+def _against_blanks(what: str, table: Array, count: int, maximize: bool) -> Row:
+    """`teams=`, and `size=` with blank members who are kept apart by a big M."""
+    n, size = len(table), math.ceil(len(table) / count)
+
+    def padded() -> ambs.Problem:
+        with_blanks = np.pad(table, (0, count * size - n))
+        with_blanks[n:, n:] = -_BIG_M if maximize else _BIG_M
+        return ambs.Problem.from_pairwise(with_blanks, size=size)
+
+    def scores(make: Callable[[], ambs.Problem]) -> str:
+        results = (_solved(make, _SECONDS, maximize=maximize, seed=seed) for seed in SEEDS)
+        return ", ".join(f"{result.cost:,.2f}" for result in results)
+
+    ours = scores(partial(ambs.Problem.from_pairwise, table, teams=count))
+    return Row(f"{what}, three seeds, {_SECONDS:g} s", ours, f"blanks by hand: {scores(padded)}")
+
+
 def _sets() -> Iterator[Row]:
     for sets, n in ((10, 50), (20, 30)):
         tables = RandomTables(sets, n).tables()
@@ -70,6 +113,35 @@ def _sets() -> Iterator[Row]:
         swaps, chain = anneal_sets(tables, _SECONDS, 1), chain_sets(tables, _SECONDS, 1)
         what = f"pair costs 1 to 100, {sets} sets of {n}, {_SECONDS:g} s"
         yield Row(what, f"{ours:,}", f"swap annealing: {swaps:,.0f}; Chain: {chain:,.0f}")
+
+
+def _capacities() -> Iterator[Row]:
+    for sizes, places in _SHARED:
+        random = np.random.default_rng(1)
+        tables = _tables([random.normal(size=(size, 4)) for size in sizes], cdist)
+        capacity = {f"s{s}": each for s, each in enumerate(places)}
+        make = partial(ambs.Problem.from_pairwise, tables)
+        ours = _solved(make, _SECONDS, capacity=capacity).cost
+        what = f"points in sets of {sizes} with capacities {places}, {_SECONDS:g} s"
+        yield Row(what, f"{ours:,.2f}", f"a SciPy loop: {_assignments(tables, capacity):,.2f}")
+
+
+def _assignments(tables: dict[tuple[str, str], Array], capacity: dict[str, int]) -> float:
+    """From random starts, reassign each set's places in turn until nothing is saved."""
+    clock, random, best = Budget(_SECONDS), np.random.default_rng(1), math.inf
+    both = tables | {(t, s): table.T for (s, t), table in tables.items()}
+    places = {s: np.arange(len(table)).repeat(capacity[s]) for (s, _), table in both.items()}
+    count = min(map(len, places.values()))
+    while not clock.spent():
+        members = {s: random.permutation(each)[:count] for s, each in places.items()}
+        before, total = math.inf, sys.float_info.max
+        while total < before and not clock.spent():
+            for s, each in places.items():
+                costs = np.sum([both[t, s][members[t]] for t in places if t != s], axis=0)
+                members[s] = each[linear_sum_assignment(costs[:, each])[1]]
+            before, total = total, sum(both[s, t][members[s], members[t]].sum() for s, t in tables)
+        best = min(best, total)
+    return best
 
 
 def _arrays() -> Iterator[Row]:

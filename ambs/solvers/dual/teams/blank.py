@@ -33,7 +33,7 @@ def with_blank(task: Task, record: Record) -> tuple[Task, Record]:
     """The task in which all teams are full, and a record that takes its solutions and bounds."""
     assert isinstance(task.source, Pairs)
     items, slots, places = task.shape[0], len(task.shape), short_teams(task)
-    cost = _usual_least(task.source.tables[0, 1])
+    cost = least_cost(task.source.tables[0, 1], 0.5)
     table = _bordered(task.source.tables[0, 1], cost)
     if tables.is_dense(table):
         # The task goes on with the same costs as a part of the new table, so the old one is freed.
@@ -53,14 +53,22 @@ def with_blank(task: Task, record: Record) -> tuple[Task, Record]:
     return full, _BlankRecord(record, items, added)
 
 
-class _BlankRecord(Record):
-    """Stands between the search with the blank and the run's record, which it otherwise is."""
+class RecordView(Record):
+    """A run's record, for a search of a related task. A subclass translates what passes."""
 
-    def __init__(self, record: Record, blank: int, added: Fraction) -> None:
-        self._record, self._blank, self._added = record, blank, added
+    def __init__(self, record: Record) -> None:
+        self._record = record
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._record, name)
+
+
+class _BlankRecord(RecordView):
+    """Takes teams with the `blank`, and bounds on totals to which its pairs have `added`."""
+
+    def __init__(self, record: Record, blank: int, added: Fraction) -> None:
+        super().__init__(record)
+        self._blank, self._added = blank, added
 
     @property
     def tuples(self) -> Ints | None:
@@ -76,14 +84,14 @@ class _BlankRecord(Record):
             self._record.raise_bound(Fraction(bound) - self._added)
 
 
-def _usual_least(table: tables.Table) -> float:
-    """The median of the rows' least costs. It is one of them, and so whole if they are."""
+def least_cost(table: tables.Table, share: float) -> float:
+    """A quantile of the rows' least costs. It is one of them, and so whole if they are."""
     if tables.is_dense(table):
         least = table.min(axis=1)
     else:
         least = np.minimum.reduceat(table.data, table.indptr[:-1][tables.degrees(table, 0) > 0])
     least = np.sort(least[least < np.inf])
-    return float(least[len(least) // 2]) if len(least) else 0.0
+    return float(least[int(share * (len(least) - 1))]) if len(least) else 0.0
 
 
 def _bordered(table: tables.Table, cost: float) -> tables.Table:

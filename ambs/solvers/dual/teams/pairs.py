@@ -21,9 +21,13 @@ from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.blossom import match_pairs
 from ambs.solvers.dual.graphs import components
 from ambs.solvers.dual.state import Strategy
-from ambs.solvers.dual.teams.blank import short_teams
+from ambs.solvers.dual.teams.blank import least_cost, short_teams
 from ambs.task import MISSING, Pairs, Task
 from ambs.task.conversion import finite_range
+
+_FIRST_STEP, _STEP_GROWTH = 1 / 4, 2
+"""Until there are enough pairs, the price rises by steps, at first this share of its distance from
+the lowest. Their growth grows too: a near miss is not overshot, and a far one takes few steps."""
 
 
 def has_singles(task: Task) -> bool:
@@ -34,14 +38,19 @@ def has_singles(task: Task) -> bool:
 def match_some_pairs(attempt: Attempt) -> Strategy:
     """Find the optimum, and a bound that meets it unless a price lacks the digits."""
     task, costs_of = attempt.task, attempt.task.source.costs_of
+    assert isinstance(task.source, Pairs)
     singles = short_teams(task)
     wanted = (task.shape[0] - singles) // 2
     low, high = finite_range(task.source.arrays()[0])
     if low == np.inf:
         raise infeasible()
-    # At the first price, one more pair saves more than any choice of the others can.
     largest = max(-low, high) or 1.0
-    price = 2 * wanted * largest
+    top = 2 * wanted * largest  # One more pair then saves more than any choice of the others can.
+    # The top price is the slowest, so it comes first only if there may be no solution at all.
+    price = least_cost(task.source.tables[0, 1], 2 * wanted / task.shape[0]) / 2
+    step, growth = _FIRST_STEP * (price - low / 2), 1
+    if attempt.tuples is None:
+        price = top
     fewer: Ints = np.empty((0, 2), np.int64)
     more: Ints | None = None
     while True:
@@ -51,13 +60,16 @@ def match_some_pairs(attempt: Attempt) -> Strategy:
             raise infeasible()
         found = priced.tuples
         assert found is not None
-        if len(fewer) < len(found) < wanted:
+        if more is None and len(found) < wanted and price < top:
+            fewer = found
+            price = min(price + step, top) if step else top
+            step, growth = step * growth, growth * _STEP_GROWTH
+            continue
+        if more is not None and len(fewer) < len(found) < wanted:
             fewer = found
         elif wanted < len(found) and (more is None or len(found) < len(more)):
             more = found
         else:
-            return
-        if more is None:
             return
         rise = exact_sum(costs_of(more)) - exact_sum(costs_of(fewer))
         price = float(rise / (2 * (len(more) - len(fewer))))
