@@ -27,13 +27,13 @@ from ambs.result import Result, Status
 from ambs.signatures import plain_signature
 from ambs.solvers._workers import Workers
 from ambs.solving import has_no_tuples, solve_objective
-from ambs.standing import Standings
+from ambs.standing import Ranks, Standings
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ambs.solvers.dual.enumeration import Enumerator
-    from ambs.solvers.dual.enumeration.ranking import Ranking
+    from ambs.solvers.dual.programme.near import Near
 
 _FIRST_SHARE = 0.8
 """Of the time limit, for the best solution. The rest gives runners-up even if that is unproved."""
@@ -160,7 +160,7 @@ class _Around(NamedTuple):
     objective: Objective
     budget: Budget
     is_alone: bool
-    enumerator: "Enumerator | None"
+    enumerator: "Enumerator | Near | None"
     two_sets: Standings | None
 
 
@@ -181,7 +181,6 @@ def _around_best(
     """Solve a problem, and make ready to search near its solution."""
     from ambs.solvers import dual
     from ambs.solvers.dual.context import Finished
-    from ambs.solvers.dual.enumeration import Enumerator
     from ambs.solvers.dual.flow.murty import can_rank
 
     given = arguments.pop("time_limit", None)
@@ -208,7 +207,7 @@ def _around_best(
                 two_sets = standings
             elif not is_alone:
                 with suppress(Finished):
-                    enumerator = Enumerator(standings, first.tuples, first.seed, workers, budget)
+                    enumerator = _enumerator(standings, first, workers, budget)
         yield _Around(first, record, tabulated, budget, is_alone, enumerator, two_sets)
 
 
@@ -220,10 +219,22 @@ def _floor(around: _Around, standings: Standings) -> Fraction | float:
     return standings.of(around.first.tuples).total - shortfall
 
 
-def _ranking(around: _Around, enumerator: "Enumerator", k: int) -> "Ranking":
-    from ambs.solvers.dual.enumeration.ranking import Ranking
+def _enumerator(
+    standings: Standings, first: Result, workers: Workers, budget: Budget
+) -> "Enumerator | Near":
+    """The task as a priced table, or as a programme if no table can state its limits."""
+    from ambs.solvers.dual.enumeration import Enumerator
+    from ambs.solvers.dual.table.layout import fits_table
 
-    ranking = Ranking(enumerator, k, around.first.tuples, _floor(around, enumerator.standings))
+    if fits_table(standings.task):
+        return Enumerator(standings, first.tuples, first.seed, workers, budget)
+    from ambs.solvers.dual.programme.near import Near
+
+    return Near(standings, first.tuples, first.seed, workers, budget)
+
+
+def _ranking(around: _Around, enumerator: "Enumerator | Near", k: int) -> Ranks:
+    ranking = enumerator.ranking(k, around.first.tuples, _floor(around, enumerator.standings))
     ranking.seek_neighbours()
     if not around.first.stalled:
         ranking.search()
@@ -234,11 +245,11 @@ def _ranked(around: _Around, k: int) -> tuple[list[tuple[Appraisal, bool]], bool
     """Up to `k` solutions, each with whether its rank is proved; and whether they are all."""
     from ambs.solvers.dual.flow.murty import Murty
 
-    ranking: Ranking | Murty
+    ranking: Ranks
     if around.two_sets is not None:
         floor = _floor(around, around.two_sets)
-        ranking = Murty(around.two_sets, k, around.first.tuples, floor, around.budget)
-        ranking.search()
+        ranking = murty = Murty(around.two_sets, k, around.first.tuples, floor, around.budget)
+        murty.search()
     elif around.enumerator is not None:
         ranking = _ranking(around, around.enumerator, k)
     else:
@@ -249,21 +260,19 @@ def _ranked(around: _Around, k: int) -> tuple[list[tuple[Appraisal, bool]], bool
 
 
 def _united(around: _Around) -> _Muscle:
-    from ambs.solvers.dual.enumeration.union import Union
-
     if around.enumerator is None:
         tuples, is_proved = around.first.tuples, around.record.proved
         undecided = np.full(len(tuples), _MAY_BE_IN_ALL if is_proved else _MAY_NOT_BELONG)
         return _Muscle(tuples, np.zeros(len(tuples), bool), undecided, is_proved, around.is_alone)
     ranking = _ranking(around, around.enumerator, 1)
-    union = Union(around.enumerator, ranking.best[0])
+    union = around.enumerator.union(ranking.best[0])
     if union.is_listed and ranking.is_complete:
         union.search(ranking.floor)
     is_open = union.is_open | (union.is_used & (not ranking.is_complete))
     undecided = np.select([is_open, union.is_unconfirmed], [_MAY_NOT_BELONG, _MAY_BE_IN_ALL])
     rows = union.is_used | is_open
     return _Muscle(
-        around.enumerator.table.to_task(union.tuples.only(rows)),
+        union.matches(rows),
         (union.is_common & ~union.is_unconfirmed)[rows],
         undecided[rows],
         ranking.is_complete,

@@ -13,14 +13,18 @@ from tests import oracles, problems
 from tests.solvers.dual import cases, paths
 from tests.solvers.test_every_kind import EXAMPLES, sweep
 
-pytestmark = pytest.mark.filterwarnings("ignore:nothing is matched", "ignore:no match has more")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:nothing is matched", "ignore:no match has more", 'ignore:match="most" has split'
+)
 
 WAYS = [("usual", {}), ("pair search", {}), ("priced", {"MOST_TREE_WORDS": 0}), ("fractional", {})]
 """The third is by HiGHS, and the last has the floors of regions."""
 
+WIDTHS = pytest.mark.parametrize("wide", [False, True], ids=["plain", "wide"])
 
-def enumerated(seed):
-    case = problems.make(seed)
+
+def enumerated(seed, wide=False):
+    case = problems.make(seed, wide=wide)
     path, more = WAYS[seed % 3 if seed % 5 else 3]
     if more and "big-M" in case.costs:
         path, more = WAYS[0]
@@ -40,9 +44,10 @@ def check_ranks(case, solutions, k):
         assert case.sign * result.cost == close
 
 
-def test_the_k_best_agree_with_enumeration():
+@WIDTHS
+def test_the_k_best_agree_with_enumeration(wide):
     def test(seed):
-        case, solutions, way = enumerated(seed)
+        case, solutions, way = enumerated(seed, wide)
         with way:
             check_ranks(case, solutions, [1, 4, 12][seed // 3 % 3])
 
@@ -70,9 +75,10 @@ def test_the_k_best_of_two_sets_are_those_of_a_tree_search(shape):
     assert [each.cost for each in ours] == [each.cost for each in theirs]
 
 
-def test_the_muscle_and_backbone_agree_with_enumeration():
+@WIDTHS
+def test_the_muscle_and_backbone_agree_with_enumeration(wide):
     def test(seed):
-        case, solutions, way = enumerated(seed)
+        case, solutions, way = enumerated(seed, wide)
         if not solutions or case.costs == "real big-M":
             return
         within, ((count, least), _) = [0, 0, 1, 7.3][seed // 3 % 4], solutions[0]

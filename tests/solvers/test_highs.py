@@ -41,7 +41,7 @@ def either_way(request, monkeypatch):
         return
     monkeypatch.delattr(scipy.optimize._highspy, "_core", raising=False)
     monkeypatch.setitem(sys.modules, "scipy.optimize._highspy._core", None)
-    highs._warn_of_changed_binding.cache_clear()
+    highs.warn_of_changed_binding.cache_clear()
     with pytest.warns(UserWarning, match="cannot stop the HiGHS") as caught:
         yield
     assert len(caught) == 1
@@ -141,7 +141,7 @@ def test_a_cancelled_lp_stops():
 
 def test_a_call_leaves_no_model_behind():
     call = highs_calls.BindingCall(highs._programme(*cube(3), 1, 1, True, {}))
-    assert highs._awaited(call, Budget(), patient=False).x.sum() == pytest.approx(3)
+    assert highs.awaited(call, Budget(), patient=False).x.sum() == pytest.approx(3)
     left = weakref.ref(call)
     del call
     gc.collect()

@@ -15,7 +15,14 @@ from scipy.sparse import csc_array
 
 from ambs.arrays import Flags, Floats
 from ambs.budget import Budget
-from ambs.solvers._peers.highs_calls import BindingCall, Outcome, Programme, PublicCall, Status
+from ambs.solvers._peers.highs_calls import (
+    BindingCall,
+    Call,
+    Outcome,
+    Programme,
+    PublicCall,
+    Status,
+)
 from ambs.solvers._peers.quiet import stdout_to_stderr
 
 _WEIGHT_BITS = 20
@@ -61,6 +68,8 @@ def minimise(
     integral: bool = False,
     patient: bool = False,
     fine: bool = False,
+    upper: Floats | None = None,
+    cutoff: float = math.inf,
     **options: Any,
 ) -> Answer:
     """Minimise ``weights @ x`` over 0-1 vectors with ``least <= matrix @ x <= most``.
@@ -77,6 +86,10 @@ def minimise(
         Wait for HiGHS however far it overruns the time limit, though not after Ctrl-C.
     fine
         Resolve far smaller differences, for weights that are all of one scale.
+    upper
+        For variables that are whole numbers up to these, in place of 1.
+    cutoff
+        Solutions of a greater weight need not be found.
     **options
         Those of `scipy.optimize.milp`, such as ``presolve``, ``node_limit`` or ``time_limit``.
     """
@@ -87,6 +100,7 @@ def minimise(
     seconds = min(options.get("time_limit", math.inf), budget.remaining())
     settings = {"mip_rel_gap": 0.0, **options, "time_limit": float(seconds)}
     programme = _programme(np.ldexp(weights, exponent), matrix, least, most, True, settings)
+    programme = programme._replace(upper=upper, cutoff=math.ldexp(cutoff, exponent))
     found = _solved(programme, budget, patient)
     if found.status is Status.FAILED and settings.get("presolve", True):  # At times the cause.
         settings |= {"presolve": False, "time_limit": float(min(seconds, budget.remaining()))}
@@ -141,14 +155,14 @@ def _programme(
 
 def _solved(programme: Programme, budget: Budget, patient: bool) -> Outcome:
     try:
-        return _awaited(BindingCall(programme), budget, patient)
+        return awaited(BindingCall(programme), budget, patient)
     except (ImportError, AttributeError, TypeError):
-        _warn_of_changed_binding()
-        return _awaited(PublicCall(programme), budget, patient)
+        warn_of_changed_binding()
+        return awaited(PublicCall(programme), budget, patient)
 
 
 @functools.cache
-def _warn_of_changed_binding() -> None:
+def warn_of_changed_binding() -> None:
     warnings.warn(
         f"ambs cannot stop the HiGHS of SciPy {scipy.__version__}, so Ctrl-C loses its solution; "
         "upgrade ambs, or install an older SciPy",
@@ -156,7 +170,7 @@ def _warn_of_changed_binding() -> None:
     )
 
 
-def _awaited(call: BindingCall | PublicCall, budget: Budget, patient: bool) -> Outcome:
+def awaited(call: Call, budget: Budget, patient: bool) -> Outcome:
     """Run HiGHS until it ends or the run must.
 
     It has a thread of its own, which takes HiGHS's thread pool with it when it ends: a pool left

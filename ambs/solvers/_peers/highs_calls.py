@@ -8,7 +8,7 @@ would be a second HiGHS in the process, and its release 1.15 cannot be loaded be
 import enum
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
@@ -22,6 +22,7 @@ class Programme(NamedTuple):
 
     If `is_binary`, x is a 0-1 vector. If not, x is at least 0, the simplex method is used, and
     each line is an equation or has no `least`. The `options` are named as by SciPy's ``milp``.
+    With `upper`, x is a vector of whole numbers up to that. A `cutoff` on the weight is a hint.
     """
 
     weights: Floats
@@ -30,6 +31,8 @@ class Programme(NamedTuple):
     most: Floats
     is_binary: bool
     options: dict[str, Any]
+    upper: Floats | None = None
+    cutoff: float = math.inf
 
 
 class Status(enum.Enum):
@@ -49,6 +52,19 @@ class Outcome(NamedTuple):
     duals: Floats | None = None
 
 
+class Call(Protocol):
+    """One thread may `run` it while another watches and cancels."""
+
+    def run(self) -> Outcome:
+        """Solve, without the GIL."""
+
+    def cancel(self) -> None:
+        """Have HiGHS stop, if there is a way to."""
+
+    def so_far(self) -> Outcome:
+        """What can be seen before the end."""
+
+
 _STATUSES = {
     "kOptimal": Status.OPTIMAL,
     "kInfeasible": Status.INFEASIBLE,
@@ -60,7 +76,7 @@ _OPTION_NAMES = {"node_limit": "mip_max_nodes"}
 
 
 class BindingCall:
-    """A call through the binding. One thread may `run` it while another watches and cancels."""
+    """A `Call` through the binding."""
 
     def __init__(self, programme: Programme) -> None:
         from scipy.optimize._highspy import _core
@@ -105,6 +121,7 @@ class BindingCall:
 
     def _set_options(self) -> None:
         options = {"output_flag": False, **self._programme.options}
+        options["objective_bound"] = self._programme.cutoff
         if "presolve" in options:
             options["presolve"] = "on" if options["presolve"] else "off"
         if not self._programme.is_binary:
@@ -115,7 +132,7 @@ class BindingCall:
                 raise ValueError(f"HiGHS does not take {name}={value!r}")
 
     def _pass_model(self) -> Any:
-        weights, matrix, least, most, is_binary, _ = self._programme
+        weights, matrix, least, most, is_binary, _, upper, _ = self._programme
         lines, variables = matrix.shape
         return self._highs.passModel(
             variables,
@@ -126,7 +143,7 @@ class BindingCall:
             0.0,  # the objective's constant
             weights,
             np.zeros(variables),
-            np.full(variables, 1.0 if is_binary else np.inf),
+            np.full(variables, 1.0 if is_binary else np.inf) if upper is None else upper,
             least,
             most,
             matrix.indptr.astype(np.int32),
@@ -157,10 +174,13 @@ def _on_event(
 
 
 class PublicCall:
-    """A call through SciPy's ``milp`` or ``linprog``, which only its time limit ends."""
+    """A call through SciPy's ``milp`` or ``linprog``, which only its time limit ends.
 
-    def __init__(self, programme: Programme) -> None:
-        self._programme = programme
+    An LP may have `bounds`: a lower and an upper one for each variable.
+    """
+
+    def __init__(self, programme: Programme, bounds: Floats | None = None) -> None:
+        self._programme, self._bounds = programme, bounds
 
     def run(self) -> Outcome:
         """Solve, without the GIL."""
@@ -174,26 +194,33 @@ class PublicCall:
         return Outcome(Status.STOPPED)
 
     def _run_milp(self) -> Outcome:
-        weights, matrix, least, most, _, options = self._programme
+        weights, matrix, least, most, _, options, upper, _ = self._programme
+        bounds = Bounds(0, 1 if upper is None else upper)
         lines = LinearConstraint(matrix, least, most)
         found = milp(
-            weights, constraints=lines, integrality=1, bounds=Bounds(0, 1), options=dict(options)
+            weights, constraints=lines, integrality=1, bounds=bounds, options=dict(options)
         )
         if found.x is not None:
             status = Status.OPTIMAL if found.success else Status.STOPPED
             return Outcome(status, found.x, found.mip_dual_bound, found.mip_node_count)
-        # SciPy gives an error in the model the same number as a proof of infeasibility.
-        if found.status == 2 and found.message.startswith("The problem is infeasible"):
+        if _is_infeasible(found):
             return Outcome(Status.INFEASIBLE)
         return Outcome(Status.STOPPED if found.status == 1 else Status.FAILED)
 
     def _run_linprog(self) -> Outcome:
-        weights, matrix, least, most, _, options = self._programme
+        weights, matrix, least, most, _, options, *_ = self._programme
         lines, is_exact = matrix.tocsr(), least == most
         constraints = lines[~is_exact], most[~is_exact], lines[is_exact], most[is_exact]
-        found = linprog(weights, *constraints, method="highs-ds", options=options)
+        found = linprog(weights, *constraints, self._bounds, method="highs-ds", options=options)
+        if _is_infeasible(found):
+            return Outcome(Status.INFEASIBLE)
         if not found.success:
             return Outcome(Status.FAILED)
         duals = np.empty(len(most))
         duals[~is_exact], duals[is_exact] = found.ineqlin.marginals, found.eqlin.marginals
         return Outcome(Status.OPTIMAL, found.x, steps=found.nit, duals=duals)
+
+
+def _is_infeasible(found: Any) -> bool:
+    """SciPy gives an error in the model the same number as a proof of infeasibility."""
+    return bool(found.status == 2 and found.message.startswith("The problem is infeasible"))

@@ -68,6 +68,11 @@ class Attempt:
         return float(self.total(self.tuples) - self.bound)
 
     @property
+    def tolerance(self) -> float:
+        """With real costs, how far below the best total a bound still proves it, if known."""
+        return 0.0
+
+    @property
     def is_closed(self) -> bool:
         """Whether the bound has met the cost, but for rounding. The record says if it is proved."""
         return self._rounding_gap(self.tuples) < math.inf
@@ -98,16 +103,20 @@ class WholeAttempt(Attempt):
 
     def __init__(self, task: Task, context: Context, seed: int, gap: float, record: Record) -> None:
         super().__init__(task, context, seed, record.tuples)
-        self._wanted_gap, self.record = gap, record
+        self._wanted_gap, self._record = gap, record
         self._latest: Ints | None = None
 
     def offer(self, tuples: Ints) -> None:
-        self.record.offer(tuples)
-        self.tuples, self._latest = self.record.tuples, tuples
+        self._record.offer(tuples)
+        self.tuples, self._latest = self._record.tuples, tuples
 
     def raise_bound(self, bound: float | Fraction) -> None:
         super().raise_bound(bound)
-        self.record.raise_bound(bound)
+        self._record.raise_bound(bound)
+
+    @property
+    def tolerance(self) -> float:
+        return self._record.tolerance
 
     @property
     def is_closed(self) -> bool:
@@ -115,7 +124,7 @@ class WholeAttempt(Attempt):
 
         A task whose price on the count is too low can be solved, and leave the count in doubt.
         """
-        record = self.record
+        record = self._record
         if record.is_within(self._wanted_gap):
             return True
         if not self.task.counts_first or (gap := self._rounding_gap(self._latest)) == math.inf:

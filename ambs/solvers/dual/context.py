@@ -34,6 +34,11 @@ class Context:
 
         return cls(workers, budget, poll)
 
+    def take_work(self) -> float:
+        """Clear `work`, for a strategy that yields it."""
+        work, self.work = self.work, 0.0
+        return work
+
     def blocks(self, count: int, work: float) -> Iterator[tuple[int, int]]:
         """Cut `count` things, which take `work` in all, into ranges for one call each."""
         stride = max(1, int(count * WORK_PER_CALL / max(work, 1)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,10 @@ from ambs.solvers.dual.profile import Profile
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import Table, Tuples
 from ambs.standing import Standing, Standings
+
+if TYPE_CHECKING:
+    from ambs.solvers.dual.enumeration.ranking import Ranking
+    from ambs.solvers.dual.enumeration.union import Union
 
 
 class TooHard(Exception):
@@ -92,6 +96,18 @@ class Enumerator:
                 yield from components.run()
             finally:
                 self.floors = components.floors
+
+    def ranking(self, k: int, first: Ints, floor: Fraction | float) -> "Ranking":
+        """Begin the search for the `k` best solutions."""
+        from ambs.solvers.dual.enumeration.ranking import Ranking
+
+        return Ranking(self, k, first, floor)
+
+    def union(self, best: Standing) -> "Union":
+        """Begin the search for the tuples of all solutions near the best."""
+        from ambs.solvers.dual.enumeration.union import Union
+
+        return Union(self, best)
 
     def standing(self, solution: Tuples) -> Standing:
         """Cost a solution from the input."""

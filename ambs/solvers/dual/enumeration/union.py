@@ -52,6 +52,10 @@ class Union:
         self.is_used, self.is_open = is_match & self._is_best, is_match & ~self._is_best
         self.is_common, self.is_unconfirmed = self.is_used.copy(), self.is_used.copy()
 
+    def matches(self, which: Flags) -> Ints:
+        """Some of the `tuples`, as the task has them."""
+        return self._enumerator.table.to_task(self.tuples.only(which))
+
     def search(self, floor: Fraction | float) -> None:
         """Go on until all is decided or the budget is spent. No solution is below `floor`."""
         enumerator, best = self._enumerator, self.tuples.only(self._is_best)
