@@ -70,6 +70,8 @@ class Held(Column):
         self.name = key.strip() if isinstance(key, str) else ""
         dtype = getattr(cells, "dtype", None)
         self._kind = dtype.kind if isinstance(dtype, np.dtype) else "O"
+        if self._kind in "biuf" and hasattr(cells, "to_numpy"):
+            self._cells = cells.to_numpy()
 
     @cached_property
     def _coded(self) -> Coded:  # type: ignore[override]
@@ -97,7 +99,7 @@ class Held(Column):
 
     def blanks(self) -> Flags:
         """The rows that are empty."""
-        return np.isnan(np.asarray(self._cells)) if self._kind in "biuf" else super().blanks()
+        return np.isnan(self._cells) if self._kind in "biuf" else super().blanks()
 
     def kept(self, rows: Flags) -> Column:
         """The same column with only some rows."""

@@ -19,7 +19,7 @@ from ambs.problem.table import Column, Table
 POINTS = "if each row is one item, name its set and its features with group= and on="
 
 _ROW_NUMBERS = re.compile(r"|unnamed: [\d.]+|index|#|x|\.\.\.1", re.IGNORECASE)
-_UNNAMED = re.compile(r"|unnamed: [\d.]+|\.\.\.1", re.IGNORECASE)
+UNNAMED = re.compile(r"|unnamed: [\d.]+|\.\.\.1", re.IGNORECASE)
 _REMARKS = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
 _CHOICE = re.compile(r"choice|pref|wish|wunsch|wahl|choix|\b(1st|2nd|3rd)\b", re.IGNORECASE)
 
@@ -42,7 +42,7 @@ def is_an_aside(column: Column, table: Table, filled: list[Column]) -> bool:
 
 def is_unnamed(column: Column) -> bool:
     """Whether a column has no name, or the one that pandas or R gives it for that."""
-    return _UNNAMED.fullmatch(column.name) is not None
+    return UNNAMED.fullmatch(column.name) is not None
 
 
 def holds_choices(columns: Sequence[Column]) -> bool:
@@ -101,6 +101,15 @@ def could_all_be_costs(columns: Sequence[Profile]) -> bool:
     return amounts > 1 or (not amounts and not are_indices and are_alike(columns))
 
 
+def shares_a_scale(columns: Sequence[Column], table: Table) -> bool:
+    """Whether each row has a name of its own, and then marks on one short scale, as ranks are."""
+    first, *others = (each.profile for each in columns)
+    if first.kind is not Kind.TEXT or any(each.kind is not Kind.WHOLE for each in others):
+        return False
+    scale = max(each.most for each in others) - min(each.least for each in others) + 1
+    return never_returns(columns[0], table) and scale <= max(len(table.lines), len(others))
+
+
 def numbers_rows(column: Column, table: Table) -> bool:
     """Whether a column is the index that pandas or R writes."""
     is_placed = column is table.columns[0] or column.name.lower().startswith("unnamed")
@@ -150,19 +159,15 @@ def _is_pair_table(filled: list[Column], table: Table, slots: int) -> bool:
     if len(others) == slots + 1 and numbers_rows(first, table):
         is_list = len(cost_candidates(profiles, len(table.lines))) == 1
         return could_all_be_costs(profiles) and (others[0].name == "0" or not is_list)
-    is_ranked = first.profile.kind is Kind.TEXT and _are_ranks(others, table)
+    is_ranked = shares_a_scale(filled, table) and (len(others) > slots or _are_orders(others))
     return not first.name or could_all_be_costs(profiles) or is_ranked
 
 
-def _are_ranks(columns: list[Column], table: Table) -> bool:
-    """Whether columns share one short scale, as ranks and ratings do."""
-    profiles = [each.profile for each in columns]
-    if any(each.kind is not Kind.WHOLE for each in profiles):
-        return False
-    scale = max(each.most for each in profiles) - min(each.least for each in profiles) + 1
-    rows = range(min(len(table.lines), FEW))
-    are_orders = all(len({each[row] for each in columns}) == scale for row in rows)
-    return (are_orders and scale == len(columns)) or scale < len(table.lines)
+def _are_orders(columns: list[Column]) -> bool:
+    """Whether the first rows each use the ranks from 1 on once."""
+    ranks = {str(rank) for rank in range(1, len(columns) + 1)}
+    rows = range(min(len(columns[0].codes), FEW))
+    return all({str(each[row]).removesuffix(".0") for each in columns} == ranks for row in rows)
 
 
 def _is_wide(columns: list[Column], table: Table) -> bool:

@@ -160,18 +160,23 @@ def _with_row_labels(frame: Any, one_set: bool) -> Any:
     height, width = frame.shape
     if width < 2 or not height or frame.index.name or frame.index.tolist() != list(range(height)):
         return frame
-    first = frames.Held(frame.iloc[:, 0], frame.columns[0], 1)
-    is_unnamed = isinstance(first.key, str) and layouts.is_unnamed(first)
+    name = frame.columns[0]
+    is_unnamed = isinstance(name, str) and layouts.UNNAMED.fullmatch(name) is not None
     if one_set:
-        holds_labels = width == height + 1 and first.variety == height
+        holds_labels = width == height + 1 and frame.iloc[:, 0].is_unique
     else:
-        holds_labels = bool(first.words) and not any(map(lacks_number, first.words))
+        holds_labels = isinstance(cell := frame.iat[0, 0], str) and not _may_be_cost(cell)
     if not (holds_labels or is_unnamed):
-        if _ID.fullmatch(first.name):
-            warn(f"the column {first} is read as costs; if it holds labels, make it the index")
+        if _ID.fullmatch(str(name)):
+            warn(f"the column {name!r} is read as costs; if it holds labels, make it the index")
         return frame
-    index = frame.iloc[:, 0].rename(None if is_unnamed else first.key)
+    index = frame.iloc[:, 0].rename(None if is_unnamed else name)
     return frame.iloc[:, 1:].set_axis(index, axis=0)
+
+
+def _may_be_cost(text: str) -> bool:
+    """Whether it is a gap or a fraction, which a reader has left as text."""
+    return lacks_number(text) or re.fullmatch(r"-?\d*[.,]\d+", text) is not None
 
 
 def _without_marks(values: Array) -> Array:

@@ -105,7 +105,7 @@ def _table(given: Any) -> tuple[Table, Any]:
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         raise InputError("the table is masked; leave out the rows that lack a value")
     try:
-        frame = pd.DataFrame(frames.familiar(given))
+        frame = given if isinstance(given, pd.DataFrame) else pd.DataFrame(frames.familiar(given))
     except (ValueError, TypeError):
         raise InputError(
             "the table must be a DataFrame, records or a dict of columns, with a row for each item"

@@ -82,7 +82,7 @@ def _cost(columns: list[Column], table: Table) -> Column:
         if last.profile.kind is Kind.TEXT:
             raise InputError(message)
         warn(message)
-    elif layout := layouts.other_than_list(columns, columns, table, len(columns) - 1):
+    elif layout := _other_layout(columns, table):
         warn(layout)
     found = [columns[at] for at in cost_candidates(profiles, min(len(table.lines), SAMPLE))]
     cost = found[0] if len(found) == 1 else last
@@ -105,6 +105,13 @@ def _cost(columns: list[Column], table: Table) -> Column:
             "the column of costs 'cost'"
         )
     return cost
+
+
+def _other_layout(columns: list[Column], table: Table) -> str | None:
+    """A few rows, or a first column of numbers, are too little to doubt a program by."""
+    if columns[0].profile.kind is not Kind.TEXT or len(table.lines) <= 2:
+        return None
+    return layouts.other_than_list(columns, columns, table, min(len(columns) - 1, 3))
 
 
 def is_keyed(table: Any) -> bool:
@@ -149,7 +156,7 @@ def _plain_columns(table: Any, slots: int | None) -> _Columns:
 
 def _frame_columns(frame: Any, slots: int | None) -> _Columns:
     names = frame.columns.tolist()
-    columns = [frame.iloc[:, at] for at in range(len(names))]
+    columns = [column for _, column in frame.items()]
     holds_labels = frame.index.nlevels > 1 or frame.index.name is not None
     if holds_labels and (len(names) == 1 if slots is None else len(names) <= slots):
         return [*frame.index.names, *names], [*frames.levels(frame.index), *columns]

@@ -33,7 +33,7 @@ def rows(
     naming = [each for each in dict.fromkeys([*keys, *ends]) if each not in numbers]
     is_named, is_summary = np.zeros((2, len(is_item)), bool)
     for column in naming:
-        if totals.may_name_one(column, _HINTS):
+        if totals.may_name_one(column.words, _HINTS):
             is_named |= _named(column, is_item)
     places = np.flatnonzero(is_item)
     if len(places) < 3:

@@ -8,7 +8,7 @@ import numpy as np
 from ambs.arrays import Array, Flags
 from ambs.problem.columns import FEW
 from ambs.problem.doubts import warn
-from ambs.problem.table import Column, Table, is_blank
+from ambs.problem.table import Table, is_blank
 
 _TOTAL = re.compile(
     r"(.* )?(sub-?)?(totale?s?|totaa?l|totalt|summe|summa|suma|somme|gesamt\w*)( .*)?:?"
@@ -29,7 +29,7 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
     labels = table.columns[:-1]
     named, surely = np.zeros((2, len(costs)), bool)
     for column in labels:
-        if may_name_one(column, HINTS):
+        if may_name_one(column.words, HINTS):
             named |= column.rows_where(is_named)
             surely |= column.rows_where(lambda cell: is_named(cell, surely=True))
     if len(costs) <= FEW and not named.any():
@@ -45,7 +45,7 @@ def rows_to_keep(table: Table, costs: Array) -> Flags:
             return ~named
     ends = {0, len(costs) - 1} if len(costs) > FEW / 2 else set()
     for row in ends:
-        is_sum = np.count_nonzero(finite) > FEW and _agree(2 * finite[row], finite.sum())
+        is_sum = _agree(2 * finite[row], finite.sum()) and np.count_nonzero(finite) > FEW
         is_lone = [
             is_blank(each[row]) or each.lone_rows()[row] for each in labels if is_sum or named[row]
         ]
@@ -82,7 +82,7 @@ def margins(
                 f"{name}: the last {side} looks like a total of the others, but is read as an item"
             )
         kept.append(slice(count - is_margin))
-    if labels:
+    if labels and may_name_one([*map(str, (*labels[0], *labels[1]))], HINTS):
         for label in (*labels[0][:-1], *labels[1][:-1]):
             if is_named(label, True):
                 warn(f"{name}: {label!r} names a total, but is read as an item")
@@ -90,9 +90,9 @@ def margins(
     return tuple(kept)
 
 
-def may_name_one(column: Column, hints: Sequence[str]) -> bool:
-    """A quick look, for long columns, at whether any cell may be named like a total."""
-    joined = "".join(column.words).lower()
+def may_name_one(words: Sequence[str], hints: Sequence[str]) -> bool:
+    """A quick look, for long columns, at whether any word may be named like a total."""
+    joined = "".join(words).lower()
     return not joined.isascii() or any(hint in joined for hint in hints)
 
 
@@ -110,11 +110,14 @@ def _finite(costs: Array) -> Array:
 
 
 def _ends_in_sum(costs: Array) -> bool:
-    """The first few columns mostly settle it, without a copy of a large table."""
-    parts = map(_finite, (costs[:, :FEW], costs))
-    is_sum = all(_agree(each[-1], each[:-1].sum(axis=0)) for each in parts)
-    return is_sum and len(costs) > 1 and bool(_finite(costs[-1]).any())
+    """The first column mostly settles it, without a copy of a large table."""
+    *above, last = _finite(costs[:, 0]).tolist()
+    if not (above and _agree(last, sum(above))):
+        return False
+    finite = _finite(costs)
+    sums = finite[:-1].sum(axis=0).tolist()
+    return bool(finite[-1].any()) and all(map(_agree, finite[-1].tolist(), sums))
 
 
-def _agree(one: Array | float, other: Array | float) -> bool:
-    return bool(np.allclose(one, other, rtol=_ROUNDING, atol=0))
+def _agree(one: float, other: float) -> bool:
+    return abs(one - other) <= _ROUNDING * abs(other)

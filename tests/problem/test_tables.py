@@ -158,6 +158,7 @@ LABELS = {
 GAPS = {
     "none": np.zeros((4, 4), bool),
     "diagonal": np.eye(4, dtype=bool),
+    "above and diagonal": ~np.tri(4, k=-1, dtype=bool),
     "above": ~np.tri(4, dtype=bool),
     "below and diagonal": np.tri(4, dtype=bool),
 }
@@ -179,7 +180,7 @@ def test_a_square_table_as_programs_save_it(way, labels):
     rows, columns = LABELS[labels]
     names = NAMES if NAMES in (rows, columns) else rows or columns
     for gaps in GAPS:
-        for mark in ("NA", "") if rows else ("NA",):
+        for mark in ("NA", "") if rows or columns == NAMES else ("NA",):
             problem = made(way, Problem.from_pairwise, square(rows, columns, gaps, mark), size=2)
             assert has_the_pairs(problem), (gaps, mark)
             assert list(map(str, problem.labels[0])) == list(map(str, names))
@@ -266,6 +267,11 @@ def test_a_layout_that_is_not_read_is_told_how_to_be_stated(way, text, cure):
 def test_a_roster_without_on_is_told_so(text, size):
     with pytest.raises(InputError, match="on="):
         ambs.load(stream(text), size=size)
+
+
+def test_a_list_that_may_be_a_grid_of_ratings_gets_a_warning():
+    with pytest.warns(UserWarning, match="grid of ratings"):
+        ambs.load(stream("who,p,q,r\nAda,1,1,3\nBen,3,2,2\nCy,2,3,1\nDi,2,2,1\n"))
 
 
 CHOICES = Problem.from_tuples(

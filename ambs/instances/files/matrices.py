@@ -102,6 +102,7 @@ def read(name: str, page: Page, options: Options) -> PairTable:
         header.at_line(page, options.header)
         rows = [row for row in (*page.comments, *rows) if row.line >= options.header]
     is_square = options.makes_teams
+    rows = triangles.with_empty_row(rows) if is_square and options.header != 0 else rows
     first, *rest = rows if options.header else rows[_start(rows, is_square) :]
     names: tuple[Sequence[str], ...] | None
     if is_square and options.header != 0 and _heads_a_square(first, rest):

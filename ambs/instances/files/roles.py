@@ -137,6 +137,9 @@ def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: boo
         warn(doubt)
     if table.header_line and not labels[0].name and layouts.numbers_rows(labels[0], table):
         raise InputError(f"column 1 holds row numbers, and the rest are too few; {confirm}")
+    is_long = len(table.lines) > len(labels)
+    if is_guess and is_long and layouts.shares_a_scale([*labels, cost], table):
+        warn(f"it is read as a list; if it is a grid of ratings, set file_format=pairs; {confirm}")
     if is_told or len(table.lines) <= 2 * FEW:
         return
     varieties = [each.profile.variety for each in labels]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ambs.arrays import Array
 from ambs.errors import InputError
-from ambs.instances.files import numbers
+from ambs.instances.files import header, numbers
 from ambs.instances.files.cells import Row
 from ambs.problem import square
 from ambs.problem.costs import check_size
@@ -24,6 +24,22 @@ def costs(rows: list[Row], width: int, marks: numbers.Marks) -> Array:
             raise RowError(f"line {row.line}: {len(row.cells)} costs for {width} columns{missing}")
     cells = [cell for row in rows for cell in row.cells]
     return numbers.parse(cells, lambda at: rows[at // width].line, marks).reshape(-1, width)
+
+
+def with_empty_row(rows: list[Row]) -> list[Row]:
+    """Put back the empty row of a triangle that has a header, but no row labels and no diagonal."""
+    names, *body = rows
+    size = len(names.cells)
+    if not (names.filled == size == len(rows) > 2 and len(set(names.cells)) == size):
+        return rows
+    shapes = [(row.filled, len(row.cells)) for row in body]
+    if shapes == [(size - at, size) for at in range(1, size)] and header.is_wordy(names.cells):
+        return [*rows, Row(body[-1].line + 1, ("",))]
+    starts = {row.cells[0] for row in body}
+    are_costs = starts != set(names.cells[1:]) and all(map(numbers.is_quantity, starts))
+    if are_costs and shapes == [(at, at) for at in range(1, size)]:
+        return [names, Row(names.line + 1, ("",)), *body]
+    return rows
 
 
 def read(
