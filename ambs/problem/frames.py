@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from ambs.arrays import Array, Flags, Ints
+from ambs.errors import InputError
 from ambs.problem.columns import Profile, of_values
 from ambs.problem.costs import checked_costs
 from ambs.problem.labels import Coded, coded
-from ambs.problem.table import Column, Table
+from ambs.problem.table import Column, Table, marks_missing
 
 _FAMILIAR = {"builtins", "numpy", "pandas", "scipy", "xarray", "ambs"}
 """The objects of these libraries need no look by narwhals, which takes time to import."""
@@ -65,6 +66,8 @@ def levels(index: Any) -> list[Any]:
 class Held(Column):
     """A column of a program's own values, among which text is never a number."""
 
+    _no_labels: InputError | None = None
+
     def __init__(self, cells: Any, key: Any, number: int) -> None:
         self._cells, self._key, self.number = cells, key, number
         self.name = key.strip() if isinstance(key, str) else ""
@@ -79,7 +82,11 @@ class Held(Column):
         cells = self._cells
         is_times = isinstance(cells, np.ndarray) and self._kind in "mM"
         plain = cells.tolist() if hasattr(cells, "tolist") and not is_times else list(cells)
-        return coded(plain, str(self.key))
+        try:
+            return coded(plain, str(self.key))
+        except InputError as error:  # A column of lists is no fault unless it is read as labels.
+            self._no_labels = error
+            return coded(list(map(repr, plain)), str(self.key))
 
     @property
     def key(self) -> Any:
@@ -114,4 +121,20 @@ class Held(Column):
     def values(self, lines: Ints) -> Array:
         """The cells as checked numbers."""
         what = self.name or "cost"
-        return checked_costs(self._cells, 1, lambda at: f"the {what} in row {lines[at[0]]}")
+        try:
+            return checked_costs(self._cells, 1, lambda at: f"the {what} in row {lines[at[0]]}")
+        except InputError:
+            if self._kind in "OU" and (is_marked := self.rows_where(marks_missing)).any():
+                row = int(is_marked.argmax())
+                raise InputError(
+                    f"the {what} in row {lines[row]} is the text {self[row]!r}; make the column "
+                    "numbers, with inf (-inf to maximise) to forbid"
+                ) from None
+            raise
+
+    def labels(self, table: Table, may_sort: bool = False) -> Coded:
+        """The cells as they are."""
+        found = self._coded
+        if self._no_labels:
+            raise self._no_labels
+        return found

@@ -75,14 +75,17 @@ def of_table(
     finders = [finder(labels) for labels in problem.labels[: len(problem.sets)]]
     given: dict[int, dict[int | None, Any]] = {}
     strays = []
-    for row, value in enumerate(_numbers(values, table)):
+    numbers = _numbers(values, table)
+    for row, value in enumerate(numbers):
         try:
             at = _set(table.columns[0][row], problem) if home is None else home
             label = None if is_blank(items[row]) else items[row]
             if fault := items.fault_in(label):
                 raise InputError(fault)
             item = None if label is None else _find(label, finders[at])
-            if item is None and (label is not None or home is not None):
+            if item is None and totals.is_named(label) and math.isclose(2 * value, sum(numbers)):
+                warn(f"{table.place(row)}: a row of totals is skipped")
+            elif item is None and (label is not None or home is not None):
                 strays.append((row, at, label, value))
             elif math.isnan(value):
                 raise InputError(f"the column {values} needs a number, not {values[row]!r}")
@@ -191,10 +194,9 @@ def _weigh_strays(
         of_set, labels = problem.sets[at], problem.labels[at]
         if label is None:
             raise table.error(row, f"the {of_set} is missing; fill it in, or delete the row")
-        if not given or (isinstance(labels, range) and not totals.is_named(label)):
+        if not given or isinstance(labels, range):
             raise table.error(row, unknown(f"item of {of_set}", label, map(str, labels)))
-        is_needed = name == "min_use" and value > 0 and not totals.is_named(label)
-        if is_needed and of_set not in map(str, closable):
+        if name == "min_use" and value > 0 and of_set not in map(str, closable):
             raise infeasible(
                 f"{label!r} has a min_use of {value:g}, but is in no allowed tuple"
                 + _hint(label, labels, given.get(at, ())),

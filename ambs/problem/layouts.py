@@ -16,12 +16,15 @@ from ambs.problem.columns import (
 )
 from ambs.problem.table import Column, Table
 
-POINTS = "if each row is one item, name its set and its features with group= and on="
+POINTS = (
+    "if each row is one item, name its set and its features with group= and on= (for teams, size=)"
+)
 
 _ROW_NUMBERS = re.compile(r"|unnamed: [\d.]+|index|#|x|\.\.\.1", re.IGNORECASE)
 UNNAMED = re.compile(r"|unnamed: [\d.]+|\.\.\.1", re.IGNORECASE)
 _REMARKS = re.compile(r"(note|comment|remark|description)s?", re.IGNORECASE)
-_CHOICE = re.compile(r"choice|pref|wish|wunsch|wahl|choix|\b(1st|2nd|3rd)\b", re.IGNORECASE)
+_CHOICE = re.compile(r"choice|pref|wish|wunsch|wahl|choix|^(1st|2nd|3rd)$", re.IGNORECASE)
+_ORDINAL = re.compile(r"\d|first|second|third|erst|zweit|dritt", re.IGNORECASE)
 
 BY_RANK = (
     "for first and second choices, make one row for each person and choice, with its rank as "
@@ -46,11 +49,16 @@ def is_unnamed(column: Column) -> bool:
 
 
 def holds_choices(columns: Sequence[Column]) -> bool:
-    """Whether several columns are named for a person's choices, and none for a cost."""
-    names = [each.name for each in columns]
-    return sum(bool(_CHOICE.search(name)) for name in names) > 1 and not any(
-        map(names_a_cost, names)
-    )
+    """Whether several columns are named for a person's choices, and no later one may be a cost."""
+    chosen = [at for at, each in enumerate(columns) if names_a_choice(each.name)]
+    if len(chosen) < 2 or any(names_a_cost(each.name) for each in columns):
+        return False
+    return all(each.profile.kind is Kind.TEXT for each in columns[chosen[-1] + 1 :])
+
+
+def names_a_choice(name: object) -> bool:
+    """Whether a column is called something like ``First choice`` or ``pref_2``."""
+    return isinstance(name, str) and bool(_CHOICE.search(name) and _ORDINAL.search(name))
 
 
 def other_than_list(

@@ -11,7 +11,7 @@ import numpy as np
 from ambs.arrays import Array
 from ambs.errors import InputError
 from ambs.problem import frames, layouts, listing, sparse, spelling, square, totals
-from ambs.problem.columns import names_a_cost
+from ambs.problem.columns import FEW, names_a_cost
 from ambs.problem.costs import checked_costs
 from ambs.problem.doubts import warn
 from ambs.problem.labels import Coded, coded, is_missing, positions
@@ -72,6 +72,8 @@ def dense(given: Matrix, one_set: bool) -> Matrix:
     rows, columns = (labels[part] for labels, part in zip(given.labels, kept, strict=True))
     for each, side in ((rows, "the rows"), (columns, "the columns")):
         spelling.warn_of_twins(each, lambda _: given.name, side)
+    if sum(map(layouts.names_a_choice, columns[:FEW])) > 1:
+        warn(f"{given.name}: the choices are read as costs; {layouts.BY_RANK}")
     labels = square.matched(rows, columns) if one_set else (rows, columns)
     return given._replace(costs=given.costs[kept], labels=labels)
 
@@ -129,6 +131,8 @@ def _matrix(name: str, given: Any, one_set: bool) -> Matrix:
         given = _with_row_labels(given, one_set)
         labels, axes = (given.index.tolist(), given.columns.tolist()), given.axes
         names, values = tuple(axis.name for axis in axes), given.to_numpy()
+        if labels == ([*range(len(given))], [f"column_{at}" for at in range(given.shape[1])]):
+            return _matrix(name, values, one_set)  # polars has named the columns of an array.
     elif hasattr(given, "iloc"):
         return _listed(name, given.index, given.to_numpy(), given.index.names)
     elif hasattr(given, "coords") and given.ndim == 2:
@@ -152,6 +156,7 @@ def _lists_pairs(frame: Any) -> bool:
     are_labels = [isinstance(cell, str) and not lacks_number(cell) for cell in frame.iloc[0]]
     is_named = [names_a_cost(str(name)) for name in frame] == [False, False, True]
     is_unlabelled = frame.index.dtype.kind == "i" and len(frame) != 3
+    is_named = is_named and all(dtype.kind != "f" for dtype in frame.dtypes.tolist()[:2])
     return not are_labels[2] and (are_labels[1] or (is_named and is_unlabelled))
 
 

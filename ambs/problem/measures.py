@@ -11,7 +11,9 @@ from ambs.arrays import Floats
 from ambs.errors import InputError
 from ambs.problem.table import Column, Table, lacks_number
 
-_TRUTHS = {"true": 1.0, "false": 0.0}
+_TRUE, _FALSE = ("true", "wahr", "vrai", "verdadero"), ("false", "falsch", "faux", "falso")
+"""A spreadsheet saves truth values in its own language."""
+
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf")
 _TIME = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b.*|\d{4}-\d\d-\d\dT.*|\d+:\d\d.*")
 _TIMES = datetime.date | datetime.time | datetime.timedelta | np.datetime64 | np.timedelta64
@@ -41,8 +43,8 @@ def of_column(column: Column, table: Table, for_text: str) -> Floats:
 def _spelled(column: Column, at: int, table: Table, for_text: str) -> float:
     """A truth value, or a number that its neighbours have turned into text."""
     text = str(column.distinct[at]).strip().lower()
-    if text in _TRUTHS:
-        return _TRUTHS[text]
+    if text in _TRUE or text in _FALSE:
+        return float(text in _TRUE)
     if _PLAIN_NUMBER.fullmatch(text):
         return float(text)
     odd = (each for each in range(at, column.variety) if _is_odd(column, each))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ambs.errors import InputError
-from ambs.problem import spelling
+from ambs.problem import spelling, square
 from ambs.problem.contents import Contents, axis_names
 from ambs.problem.labels import in_natural_order
 from ambs.problem.matrices import Matrix, check_distinct, matrix
@@ -51,6 +51,7 @@ def of_dict(given: Mapping[Any, Any]) -> Contents:
 
 def of_matrices(matrices: Mapping[tuple[int, int], Matrix], axes: tuple[str, ...]) -> Contents:
     """Align matrices by label. Each is keyed by the numbers of its sets, the lower one first."""
+    matrices = _spelled_alike(matrices)
     sides: list[list[_Side]] = [[] for _ in axes]
     for (s, t), each in matrices.items():
         sides[s].append((each, 0))
@@ -61,6 +62,23 @@ def of_matrices(matrices: Mapping[tuple[int, int], Matrix], axes: tuple[str, ...
     _refuse_opposite_infinities(source)
     _warn_of_one_table(list(matrices.values()))
     return Contents(source, labels, axes)
+
+
+def _spelled_alike(matrices: Mapping[tuple[int, int], Matrix]) -> dict[tuple[int, int], Matrix]:
+    """Spell a full table's columns as the rows of the same set: 101, and not "101" or X101."""
+    labelled = {
+        key: each.labels for key, each in matrices.items() if each.labels and not each.is_partial
+    }
+    models = {s: rows for (s, _), (rows, _) in labelled.items()}
+    alike = dict(matrices)
+    for (s, t), (rows, columns) in labelled.items():
+        model = models.setdefault(t, columns)
+        if set(columns) != set(model):
+            columns = square.respelled(columns, model) or columns
+        if set(rows) != set(models[s]):
+            rows = square.respelled(rows, models[s]) or rows
+        alike[s, t] = matrices[s, t]._replace(labels=(rows, columns))
+    return alike
 
 
 def shared_labels(sides: Sequence[_Side]) -> Sequence[Hashable]:

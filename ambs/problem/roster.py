@@ -178,7 +178,8 @@ def _incomplete(
     row, count = int(lacking[column].argmax()), np.logical_or.reduce([*lacking.values()]).sum()
     cell = "" if column.blanks()[row] else f", only {column[row]!r}"
     more = f" ({count:,} rows are incomplete)" * int(count > 1)
-    quote = "; if it is a value, put it in quotation marks" * bool(cell and column not in numbers)
+    quote = "; if it is a value, respell it, or quote it in a text file"
+    quote *= bool(cell) and column not in numbers
     return RowError(
         f"{table.place(row)} has no {column.key}{cell}{more}; fill it in, or {_DROP}{quote}"
     )

@@ -1,4 +1,4 @@
-"""The labels of one set's table, whose rows and columns name the same items in two spellings."""
+"""Rows and columns that name the same items, as programs spell them differently in a header."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -19,16 +19,14 @@ def matched(
     if set(rows) == set(columns):
         return rows, columns
     if len(rows) == len(columns):
-        for spell in (str, _as_number, _as_name_in_r):
-            known = positions(map(spell, rows))
-            if len(known) == len(rows) and known.keys() == set(map(spell, columns)):
-                return rows, [rows[known[spell(label)]] for label in columns]
+        if (alike := respelled(columns, rows)) is not None:
+            return rows, alike
         are_apart = set(map(str, rows)).isdisjoint(map(str, columns))
-        if are_counted(columns) and (are_apart or are_counted(rows)):
+        if _are_counted(columns) and (are_apart or _are_counted(rows)):
             return rows, rows
-        if are_counted(rows) and are_apart:
+        if _are_counted(rows) and are_apart:
             return columns, columns
-    if set(map(_as_name_in_r, rows)).isdisjoint(map(_as_name_in_r, columns)):
+    if set(map(_as_letters, rows)).isdisjoint(map(_as_letters, columns)):
         raise InputError(
             f"teams need a square table with the same items in its rows and columns, but its "
             f"{len(rows):,} rows and {len(columns):,} columns share no label; {ROSTER}"
@@ -36,7 +34,16 @@ def matched(
     return rows, columns
 
 
-def are_counted(labels: Sequence[Hashable]) -> bool:
+def respelled(labels: Sequence[Hashable], model: Sequence[Hashable]) -> list[Hashable] | None:
+    """Labels as the model spells them, if one way of mangling names pairs them all off."""
+    for spell in (str, _as_number, _as_name_in_r, _as_letters):
+        known, spelled = positions(map(spell, model)), list(map(spell, labels))
+        if len(known) == len(model) == len(labels) and known.keys() == set(spelled):
+            return [model[known[each]] for each in spelled]
+    return None
+
+
+def _are_counted(labels: Sequence[Hashable]) -> bool:
     """Whether labels are those that a program gives where there are none, such as V1, V2, V3."""
     return any(
         all(str(label) == f"{stem}{at}" for at, label in enumerate(labels, start))
@@ -54,3 +61,8 @@ def _as_name_in_r(label: Hashable) -> str:
     """R puts a full stop for each other sign, and an X before what does not start with a letter."""
     name = re.sub(r"\W", ".", str(label).strip())
     return name if name[:1].isalpha() else f"X{name}"
+
+
+def _as_letters(label: Hashable) -> str:
+    """What stays of a name that is made fit for a variable."""
+    return re.sub(r"[\W_]|^x(?=\d)", "", str(label).casefold())

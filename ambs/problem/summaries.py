@@ -14,7 +14,9 @@ _MEAN = re.compile(
     r"(.* )?(average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio)s?( .*)?[.:]?",
     re.IGNORECASE,
 )
-_OTHER = re.compile(r"(min|max)(imum)?|sd|std|st(d|andard)?\W*dev\w*|var|count|n", re.IGNORECASE)
+_OTHER = re.compile(
+    r"(min|max)(imum)?|sd|std|st(d|andard)?\W*dev\w*|var|count|n|\d\d%", re.IGNORECASE
+)
 """These are names of people too, and so count only below a total or a mean."""
 
 _HINTS = (*totals.HINTS, "avg", "media", "mittel", "durch", "moyen", "promedio")
@@ -43,7 +45,9 @@ def rows(
     is_suspect[places[-1]] |= bool(naming) and all(_is_only_blank(each, places) for each in naming)
     if not is_suspect.any():
         return is_summary
-    values, is_data = np.column_stack(list(numbers.values())), is_item & ~is_suspect
+    is_footer = _footer(naming, is_item, is_suspect)
+    values = np.column_stack(list(numbers.values()))
+    is_data = is_item & ~is_suspect & ~is_footer
     parts = [values[is_data]]
     for column in groups:
         parts += [values[is_data & (column.codes == at)] for at in np.unique(column.codes[is_data])]
@@ -52,7 +56,7 @@ def rows(
     for row in np.flatnonzero(is_suspect).tolist():
         is_summary[row] = _is_among(values[row], statistics if is_named[row] else sums)
     if is_summary.any():
-        is_summary |= _footer(naming, is_item, is_named, is_summary)
+        is_summary |= is_footer & ~is_suspect
         count = is_summary.sum()
         what = (
             "a row of totals or means is" if count == 1 else f"{count} rows of totals or means are"
@@ -97,11 +101,13 @@ def _is_among(row: Floats, statistics: Floats) -> bool:
     return True
 
 
-def _footer(naming: list[Column], is_item: Flags, is_named: Flags, is_summary: Flags) -> Flags:
-    """The last rows that are named for any statistic, from the first that is sure to be one."""
+def _footer(naming: list[Column], is_item: Flags, is_suspect: Flags) -> Flags:
+    """The last rows that are named for any statistic, from a total, a mean or a count on."""
+    is_named, is_start = is_suspect, is_suspect
     for column in naming:
         is_named = is_named | column.rows_where(lambda cell: _OTHER.fullmatch(str(cell)))
+        is_start = is_start | column.rows_where(lambda cell: str(cell).lower() == "count")
     places = np.arange(len(is_item))
-    is_last = places > places[is_item & ~is_named & ~is_summary].max(initial=-1)
-    footer: Flags = is_item & np.logical_or.accumulate(is_last & is_summary)
+    is_last = places > places[is_item & ~is_named].max(initial=-1)
+    footer: Flags = is_item & np.logical_or.accumulate(is_last & is_start)
     return footer

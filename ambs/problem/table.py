@@ -13,7 +13,7 @@ from ambs.problem.columns import Profile
 from ambs.problem.doubts import RowError, warn
 from ambs.problem.labels import Coded, Numerals, is_missing
 
-_MARKS_OF_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NaT", "NULL", "null", ".", "\\N"}
+MARKS_OF_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NaT", "NULL", ".", "\\N"}
 _NO_VALUE = re.compile(r"[^\w\s]*|x|nan?|n/a|null|none|<na>|#n/a", re.IGNORECASE)
 
 
@@ -24,7 +24,7 @@ def is_blank(cell: Any) -> bool:
 
 def marks_missing(cell: Any) -> bool:
     """Whether a cell is text that R, pandas, a database or a spreadsheet writes for no value."""
-    return isinstance(cell, str) and (cell.strip() in _MARKS_OF_MISSING or cell.endswith("#N/A"))
+    return isinstance(cell, str) and (cell.strip() in MARKS_OF_MISSING or cell.endswith("#N/A"))
 
 
 def lacks_number(cell: Any) -> bool:
@@ -124,7 +124,7 @@ class Column:
 
     def labels(self, table: "Table", may_sort: bool = False) -> Coded:
         """Read the cells as labels, in the order of their first rows unless they `may_sort`."""
-        return self._coded
+        raise NotImplementedError
 
 
 class Table(NamedTuple):

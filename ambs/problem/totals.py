@@ -63,6 +63,8 @@ def margins(
     name: str, costs: Array, labels: tuple[Sequence[Hashable], ...] | None
 ) -> tuple[slice, ...]:
     """The rows and the columns of a pair table that are not its margins."""
+    if labels and not any(isinstance(each[-1], str) for each in labels):
+        return slice(None), slice(None)
     ends = [str(each[-1]) for each in labels] if labels else ["", ""]
     are_sums = [_ends_in_sum(costs), _ends_in_sum(costs.T)]
     # One name on both margins is a sign too, unless rows and columns are the same items anyway.

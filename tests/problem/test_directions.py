@@ -103,5 +103,5 @@ def test_what_cannot_be_combined_is_named(table, options, cause):
 
 
 def test_a_label_without_its_mirror_is_named_rather_than_the_empty_cells():
-    with pytest.raises(ambs.InputError, match="'D' does not label both a row and a column"):
-        ambs.load(text(FRAME.rename(columns={"d": "D"})), size=2, directions="sum")
+    with pytest.raises(ambs.InputError, match="'E' does not label both a row and a column"):
+        ambs.load(text(FRAME.rename(columns={"d": "E"})), size=2, directions="sum")

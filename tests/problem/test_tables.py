@@ -97,9 +97,9 @@ def test_totals_and_means_are_no_people(way, footer):
         assert points(way, f"{ARMS}{footer}\n", **BY_ARM).costs.tolist() == DISTANCES
 
 
-def test_a_mean_in_the_index_is_no_person():
-    frame = pd.DataFrame({"age": [30, 31, 50, 53]})
-    frame.loc["mean"] = frame.mean()
+def test_statistics_in_the_index_are_no_people():
+    frame = pd.DataFrame({"tags": [["new"]] * 4, "age": [30, 31, 50, 53]})
+    frame = pd.concat([frame, frame.describe()])
     with pytest.warns(UserWarning, match="skipped"):
         assert Problem.from_points(frame, on="age", size=2).shape == (4, 4)
 
@@ -147,6 +147,7 @@ NAMES = ["Ada B", "Ben-O", "3 Cy", "Di"]
 LABELS = {
     "names": (NAMES, NAMES),
     "mangled by R": (NAMES, ["Ada.B", "Ben.O", "X3.Cy", "Di"]),
+    "made fit for variables": (NAMES, ["ada_b", "ben_o", "x3_cy", "di"]),
     "numbered by R": ([1, 2, 3, 4], ["V1", "V2", "V3", "V4"]),
     "named rows": (NAMES, ["X1", "X2", "X3", "X4"]),
     "named columns": ([1, 2, 3, 4], NAMES),
@@ -214,6 +215,16 @@ def test_a_list_of_pairs_makes_teams(way):
     assert has_the_pairs(made(way, Problem.from_pairwise, "a,b,cost\n" + "".join(rows), teams=2))
 
 
+@pytest.mark.parametrize("way", WAYS[1:])
+def test_pair_tables_with_numeric_ids_fit_together(way):
+    ids = {"a": [11, 12], "b": [21, 22], "c": [31, 32]}
+    costs = {("a", "b"): SQUARE[:2, 2:], ("a", "c"): SQUARE[2:, :2], ("b", "c"): SQUARE[1:3, 2:]}
+    texts = [pd.DataFrame(each, ids[s], ids[t]).to_csv() for (s, t), each in costs.items()]
+    problem = Problem.from_pairwise(*(READERS[way](stream(text)) for text in texts))
+    assert problem.labels[:2] == ((11, 12), (21, 22))
+    assert np.array_equal(problem.costs, Problem.from_pairwise(*costs.values()).costs)
+
+
 LIST = "crew,van,day,cost\nA,1,Mon,5\nA,2,Tue,7\nB,1,Mon,3\nB,2,Tue,9\n"
 TWICE = pd.concat(
     [pd.read_csv(stream(LIST))[:2], pd.read_csv(stream(LIST))[2:].reset_index(drop=True)]
@@ -274,6 +285,16 @@ def test_a_list_that_may_be_a_grid_of_ratings_gets_a_warning():
         ambs.load(stream("who,p,q,r\nAda,1,1,3\nBen,3,2,2\nCy,2,3,1\nDi,2,2,1\n"))
 
 
+def test_a_roster_that_passes_for_a_list_gets_a_warning():
+    with pytest.warns(UserWarning, match="group= and on="):
+        ambs.load(stream("id,arm,age,pay\np,a,30,410\nq,b,35,520\nr,a,41,380\ns,b,28,600\n"))
+
+
+def test_a_preference_is_no_ranked_choice():
+    text = "who,preferred day,preferred room,hours\nA,Mon,r,3\nA,Tue,r,4\nB,Mon,q,5\n"
+    assert ambs.load(stream(text)).shape == (2, 2, 2)
+
+
 CHOICES = Problem.from_tuples(
     {"student": [*"AABB"], "project": ["robots", "maps"] * 2, "cost": [1, 2, 1, 3]}
 )
@@ -308,6 +329,20 @@ def test_an_item_that_nobody_chose_matters_only_if_it_must_be_used(given):
         ambs.solve(CHOICES, "milp", min_use=table)
     with pytest.warns(UserWarning, match="'web'"):
         assert ambs.solve(CHOICES, "milp", min_use=table, may_close=["project"]).cost == 3
+
+
+def test_capacities_by_the_index_of_a_frame_or_a_series():
+    frame = pd.DataFrame({"project": ["robots", "maps"], "least": [0, 1], "most": [2, 1]})
+    for table in (frame.set_index("project"), frame.set_index("project")["most"]):
+        assert read_item_values(table, CHOICES) == {"project": {"robots": 2, "maps": 1}}
+
+
+def test_a_total_of_least_uses_is_no_item_but_an_item_may_be_named_like_one(given):
+    text = "project,least\nrobots,1\nmaps,1\nTotal,{}\n"
+    with pytest.warns(UserWarning, match="totals"):
+        assert ambs.solve(CHOICES, "milp", min_use=given(text.format(2))).cost == 3
+    with pytest.raises(InfeasibleError):
+        ambs.solve(CHOICES, "milp", min_use=given(text.format(1)))
 
 
 def test_a_misspelt_item_is_a_warning_in_a_table_and_an_error_in_a_dict():

@@ -13,6 +13,7 @@ from ambs.instances.files.column import Written
 from ambs.instances.files.options import Options
 from ambs.instances.files.page import Page
 from ambs.problem.doubts import RowError
+from ambs.problem.table import MARKS_OF_MISSING
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SEPARATORS = "\t;|,"
@@ -42,7 +43,8 @@ class Delimited(Page):
         self.kind = f"{_NAMES[separator]}-separated"
         # Between commas, a surplus cell may be the end of an unquoted 1,5. R quotes its names.
         self.may_lack_corner = separator != "," or self.text.startswith('"')
-        self.has_plain_na = '"NA"' not in self.text
+        quoted = (f'"{mark}"' in self.text for mark in MARKS_OF_MISSING)
+        self.has_plain_na = '"' not in self.text or not any(quoted)
         # Those who write 1.234 for a thousand part their cells with neither commas nor spaces.
         usual = "," if separator == ";" else "."
         self.marks = numbers.Marks(options.decimal, usual, is_sure=separator in ", ")

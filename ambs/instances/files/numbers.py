@@ -49,6 +49,7 @@ class Marks(NamedTuple):
     given: str | None = None
     usual: str = "."
     is_sure: bool = True
+    cure: str = "set decimal=. or decimal=,"
 
 
 def is_number(cell: str) -> bool:
@@ -220,7 +221,7 @@ def _mark(cells: list[str], line: Callable[[int], int], marks: Marks) -> str:
     for at in (at for at, cell in enumerate(cells) if other in cell):
         raise RowError(
             f"line {line(at)}: in {cells[at]}, the '{other}' may mark decimals or thousands; "
-            "set decimal=. or decimal=,"
+            + marks.cure
         )
     _weigh_grouping(cells, line, marks)
     return marks.usual

@@ -28,10 +28,15 @@ def read(page: Page, options: Options) -> tuple[Contents, Reading]:
     options.allow_only("a table of points", *OF_TEAMS, *OF_CELLS, *OF_POINTS)
     if (options.group is None and not options.makes_teams) or not _keys(options.on):
         raise InputError(
-            "a table of points needs on= (its features), and group= (its set) or size= (of a team)"
+            "a table of points needs on= (its features), and group= (its set), size= (of a team) "
+            "or teams= (their number)"
         )
     table = _table(page, options)
     passed_on = {name: getattr(options, name) for name in options.given(*OF_POINTS, *OF_TEAMS)}
+    for name in options.given("group", "label"):
+        if len(_keys(passed_on[name])) > 1:
+            raise InputError("group= and label= each name one column")
+        passed_on[name] = next(iter(_keys(passed_on[name])), None)
     contents = Problem.from_points(table, **passed_on)._contents()
     assert contents.origin is not None
     origin = contents.origin._replace(table=partial(_as_frame, page, options))

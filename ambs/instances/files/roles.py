@@ -137,14 +137,15 @@ def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: boo
         warn(doubt)
     if table.header_line and not labels[0].name and layouts.numbers_rows(labels[0], table):
         raise InputError(f"column 1 holds row numbers, and the rest are too few; {confirm}")
-    is_long = len(table.lines) > len(labels)
-    if is_guess and is_long and layouts.shares_a_scale([*labels, cost], table):
+    if is_told or len(table.lines) <= len(labels):
+        return
+    if is_guess and layouts.shares_a_scale([*labels, cost], table):
         warn(f"it is read as a list; if it is a grid of ratings, set file_format=pairs; {confirm}")
-    if is_told or len(table.lines) <= 2 * FEW:
+    elif _may_be_people(labels, table, is_guess):
+        warn(f"no label of column {labels[0]} returns; {layouts.POINTS}; {confirm}")
+    if len(table.lines) <= 2 * FEW:
         return
     varieties = [each.profile.variety for each in labels]
-    if layouts.never_returns(labels[0], table) and min(varieties) <= FEW:
-        warn(f"no label of column {labels[0]} returns; {layouts.POINTS}")
     profiles = [each.profile for each in (*labels, cost)]
     if (
         not table.header_line
@@ -152,6 +153,16 @@ def _weigh_labels(labels: list[Column], cost: Column, table: Table, is_told: boo
         and 3 * min(varieties) > len(table.lines)
     ):
         warn(f"the numbers are read as a list, but may be a cube without its size line; {confirm}")
+
+
+def _may_be_people(labels: list[Column], table: Table, is_guess: bool) -> bool:
+    """Whether each row has an item of its own, and the rest look like an arm or like features."""
+    others = [each.profile for each in labels[1:]]
+    if not layouts.never_returns(labels[0], table):
+        return False
+    has_arms = len(table.lines) > 2 * FEW and any(each.variety <= FEW for each in others)
+    has_features = any(each.kind is not Kind.TEXT and not each.is_index for each in others)
+    return has_arms or (is_guess and bool(table.header_line) and has_features)
 
 
 def _may_be_spoilt_costs(column: Column) -> bool:

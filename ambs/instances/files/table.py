@@ -30,6 +30,7 @@ def of_items(page: Page, problem: Problem) -> Table:
     """The table of values that starts at the first row with a number or with a problem's item."""
     if not any(row.filled > 1 for row in page.head):
         raise InputError("expected a column of items and one of values, such as project,capacity")
+    page.marks = page.marks._replace(cure="leave out a mark of thousands, or add a decimal 0")
     items = {str(label) for labels in problem.labels for label in labels} - set(problem.sets)
     above = list(
         itertools.takewhile(
