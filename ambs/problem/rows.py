@@ -86,11 +86,8 @@ def _cost(columns: list[Column], table: Table) -> Column:
         warn(layout)
     found = [columns[at] for at in cost_candidates(profiles, min(len(table.lines), SAMPLE))]
     cost = found[0] if len(found) == 1 else last
-    if (
-        all(each.kind is Kind.TEXT for each in profiles)
-        and len(table.lines)
-        and isinstance(cost[0], str)
-    ):
+    is_all_text = all(each.kind is Kind.TEXT for each in profiles)
+    if is_all_text and len(table.lines) and isinstance(cost[0], str):
         raise table.error(
             0,
             f"the cost {cost[0]!r} is text, and no column holds numbers; convert the costs, or add "

@@ -42,7 +42,8 @@ def rows(
         return is_summary
     is_suspect = is_named.copy()
     # A spreadsheet's sum often stands under its column with no name at all.
-    is_suspect[places[-1]] |= bool(naming) and all(_is_only_blank(each, places) for each in naming)
+    if naming and all(_is_only_blank(each, places) for each in naming):
+        is_suspect[places[-1]] = any(np.isfinite(each[places[-1]]) for each in numbers.values())
     if not is_suspect.any():
         return is_summary
     is_footer = _footer(naming, is_item, is_suspect)
