@@ -12,6 +12,7 @@ import ambs
 from ambs.solvers.dual.context import Finished
 from ambs.solvers.dual.heuristics import item_costs
 from ambs.solvers.dual.heuristics.annealing import Annealing
+from ambs.solvers.dual.heuristics.regrouping import regroup
 from ambs.solvers.dual.heuristics.swaps import Swaps
 from ambs.solvers.dual.profile import Profile
 from tests import oracles, problems
@@ -188,3 +189,28 @@ def test_no_work_goes_to_prices_that_cannot_close_the_gap():
     assert not Profile(state).needs_prices
     state, _ = begun(ambs.Problem.from_pairwise(table + table.T, size=4))
     assert not Profile(state).only_swaps
+
+
+@pytest.mark.parametrize("is_dense", [True, False])
+def test_it_opens_more_teams_where_smaller_ones_cost_less(is_dense):
+    problem = ambs.Problem.from_pairwise(distances(120), size=6)
+    with mock.patch.object(item_costs, "_is_dense", return_value=is_dense):
+        state, record = begun(problem, min_size=3, unmatched_cost=1000)
+        assert len(record.tuples) == 20
+        anneal(state, 1)
+    assert len(record.tuples) >= 38
+    assert np.count_nonzero(record.tuples >= 0) == 120
+
+
+def test_it_closes_teams_where_larger_ones_cost_less():
+    state, _ = begun(ambs.Problem.from_pairwise(-distances(60), size=6), min_size=3)
+    swaps = Swaps(state, finished(item_costs.item_costs(state)))
+    swaps.members[:] = 60
+    swaps.members[:12, :5] = np.arange(60).reshape(12, 5)
+    swaps.members[0, 3:], swaps.members[1:3, 5] = 60, (3, 4)
+    finished(swaps.tabulate())
+    before = swaps.total
+    finished(regroup(swaps, state.rng))
+    assert len(swaps.members[swaps.members.min(axis=1) < 60]) == 11
+    assert swaps.total < before
+    assert sorted(swaps.members[swaps.members < 60]) == list(range(60))

@@ -18,6 +18,7 @@ from ambs.kernels.dual.swaps import Costs
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.heuristics.item_costs import dearest_match, item_costs
 from ambs.solvers.dual.heuristics.merging import merge_in
+from ambs.solvers.dual.heuristics.regrouping import regroup
 from ambs.solvers.dual.heuristics.swaps import Swaps
 from ambs.solvers.dual.state import State, Strategy
 
@@ -33,6 +34,8 @@ _BIG_M = 1000
 """Once the best solution has shed a cost so many times its others, they are modelled anew."""
 _WORK_PER_OFFER = 8
 """Between two offers on the way, in the work of one."""
+_WORK_PER_REGROUPING = 30
+"""After a try that has opened no team and before the next, in the work of that try."""
 
 
 class _Plan(NamedTuple):
@@ -54,7 +57,7 @@ class Annealing:
 
     def __init__(self, state: State) -> None:
         self._state, self._least_total = state, math.inf
-        self._work = self._seconds = 0.0
+        self._work = self._seconds = self._regroup_at = 0.0
         self._offered_at, self._checked_at = -math.inf, state.context.budget.elapsed()
         self.costs: list[float] = []
 
@@ -71,7 +74,7 @@ class Annealing:
         state, sweeps = self._state, float(settings.FIRST_SWEEPS)
         dearest, costs = dearest_match(state), (yield from item_costs(state))
         if costs.has_missing:  # A greedy solution has many small matches, and each slows a visit.
-            yield from self._finish((yield from self._start(costs)))
+            yield from self._settle_count(costs)
         while True:
             if _BIG_M * dearest_match(state) < dearest:
                 dearest, costs = dearest_match(state), (yield from item_costs(state))
@@ -88,6 +91,26 @@ class Annealing:
         yield from swaps.tabulate()
         self._least_total = math.inf if self._state.holes else swaps.total
         return swaps
+
+    def _settle_count(self, costs: Costs) -> Strategy:
+        """Descend, and again while teams are opened, since a table of gains has few to spare."""
+        while True:
+            swaps = yield from self._start(costs)
+            opened = yield from self._regroup(swaps)
+            cost = self._state.cost
+            yield from self._finish(swaps)
+            if not (opened and self._state.cost < cost):
+                return
+
+    def _regroup(self, swaps: Swaps) -> Generator[float, None, int]:
+        """Open and close teams, if that applies and is due. Returns how many were opened."""
+        if not (swaps.costs.one_set and swaps.costs.has_missing) or self._work < self._regroup_at:
+            return 0
+        before = self._work
+        opened = yield from regroup(swaps, self._state.rng)
+        if not opened:
+            self._regroup_at = self._work + _WORK_PER_REGROUPING * (self._work - before)
+        return opened
 
     def _plan(self, swaps: Swaps, sweeps: float) -> _Plan:
         """Plan so many sweeps or, if the next anneal would not fit after them, all that fit."""
@@ -112,6 +135,7 @@ class Annealing:
             temperature *= np.clip((wanted + 2) / (tempted + 2), 1 / 5, 3) ** _RESPONSE
             if repeats:
                 yield from swaps.try_shortlists(int(repeats * visits), temperature)
+            yield from self._regroup(swaps)
             self._offer_if_due(swaps)
             done = plan.progress(self._work - before, budget.elapsed() - began)
             visits = max(fewest, int(visits / max(_STAGES * (done - progress), 0.5)))

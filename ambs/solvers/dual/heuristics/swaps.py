@@ -11,7 +11,7 @@ from ambs.solvers.dual.heuristics.item_costs import fits, places
 from ambs.solvers.dual.state import State, Strategy
 from ambs.task import MISSING
 
-_LEAST_SAVING = 2.0**-42
+LEAST_SAVING = 2.0**-42
 """In the units of the costs. Anything less may be the rounding of the gains."""
 _CACHE = 2**25
 """Bytes of costs at which most reads of single entries miss the cache."""
@@ -45,8 +45,9 @@ class Swaps:
 
     Attributes
     ----------
-    members, match_of
-        The items of each match, and the match of each item. The sums are valid after `tabulate`.
+    members, match_of, matches
+        The items of each match, the match of each item, and with them the sums, which are valid
+        after `tabulate`.
     visit_work, shortlist_work, offer_work
         Of an item's visit, of trying its shortlist, and of handing in a solution.
     is_plain
@@ -66,7 +67,7 @@ class Swaps:
         slot_of = np.searchsorted(self._tables.first, np.append(costs.owner, 0), "right") - 1
         gains = np.empty((rows + 1, items + 1))
         gains[-1] = costs.price
-        self._matches = kernel.Matches(
+        self.matches = kernel.Matches(
             self.members,
             self.match_of,
             slot_of,
@@ -94,12 +95,12 @@ class Swaps:
     @property
     def total(self) -> float:
         """The cost of the matches and of the items outside, in the units of the costs."""
-        is_outside = self._matches.match_of == len(self.members)
-        return float(self._matches.value.sum() + self.costs.price[is_outside].sum())
+        is_outside = self.matches.match_of == len(self.members)
+        return float(self.matches.value.sum() + self.costs.price[is_outside].sum())
 
     def tabulate(self) -> Strategy:
         """Work out all sums from the members."""
-        matches, (rows, slots) = self._matches, self.members.shape
+        matches, (rows, slots) = self.matches, self.members.shape
         matches.match_of[:], matches.own[:] = rows, self.costs.price
         matches.match_of[self.members] = np.arange(rows)[:, None]
         matches.slot_of[self.members] = np.arange(slots)
@@ -118,7 +119,7 @@ class Swaps:
         for items in self._turns(count, self.visit_work + self._move_work):
             heat = self._heat(temperature)
             made, more = kernel.visit(
-                self.costs, self._matches, heat, items, shortlists, self._scratch
+                self.costs, self.matches, heat, items, shortlists, self._scratch
             )
             moves, tempted = moves + made, tempted + more
             work = len(items) * (self.visit_work + lists * 100 * settings.SHORTLIST)
@@ -129,21 +130,33 @@ class Swaps:
         """Let the next items try their listed swaps, and then catch up on the gains."""
         for items in self._turns(count, self.shortlist_work):
             heat = self._heat(temperature)
-            made = kernel.try_shortlists(self.costs, self._matches, heat, items, self.lists)
+            made = kernel.try_shortlists(self.costs, self.matches, heat, items, self.lists)
             work = len(items) + 3 * made / settings.SHORTLIST
             yield work * self.shortlist_work + settings.WORK_PER_PYTHON_STEP
         yield from self.tabulate()
+
+    def move(self, item: int, match: int) -> None:
+        """Put an item of the one set into a match that has room, or outside."""
+        matches, home, outside = self.matches, int(self.match_of[item]), len(self.members)
+        if home != outside:
+            self.members[home, matches.slot_of[item]] = self.items
+            kernel.tabulate(self.costs, matches, home, home + 1)
+        self.match_of[item], matches.own[item] = match, self.costs.price[item]
+        if match != outside:
+            slot = matches.slot_of[item] = self.members[match].argmax()
+            self.members[match, slot] = item
+            kernel.tabulate(self.costs, matches, match, match + 1)
 
     def usual_loss(self) -> Generator[float, None, float]:
         """List every item's options, and give what the least of those that lose typically does."""
         yield from self.visit(self.items, 0.0, lists=True)
         changes = self.lists.changes
-        least = np.where(changes > _LEAST_SAVING, changes, np.inf).min(axis=1)
+        least = np.where(changes > LEAST_SAVING, changes, np.inf).min(axis=1)
         return float(np.median(least[least < np.inf])) if least.min() < np.inf else 0.0
 
     def solution(self) -> Ints:
         """The matches that are large enough, allowed, and worth their members' prices."""
-        matches, tables = self._matches, self._tables
+        matches, tables = self.matches, self._tables
         is_open = matches.size >= tables.min_size
         if self.costs.may_close:
             is_open &= matches.value < matches.prices
@@ -178,7 +191,7 @@ class Swaps:
 
     def _heat(self, temperature: float) -> kernel.Heat:
         seed = int(self._state.rng.integers(2**31))
-        return kernel.Heat(float(temperature), _LEAST_SAVING, self._noise, seed)
+        return kernel.Heat(float(temperature), LEAST_SAVING, self._noise, seed)
 
     def _turns(self, count: int, work: float) -> Iterator[Ints]:
         """The next items, round and round, in runs for one call each."""
