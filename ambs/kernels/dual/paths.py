@@ -181,10 +181,11 @@ def _serve(
         work += _WORK_PER_ROW
         if not arcs.is_dense:
             work += (last - first) * _WORK_PER_SPARSE_ARC
-            for arc in range(first, last):
-                head = arcs.heads[arc]
+            # Unsigned indices spare the test for negative ones.
+            for arc in range(np.uint64(first), np.uint64(last)):
+                head = np.uint32(arcs.heads[arc])
                 through = arcs.costs[arc] - columns.dual[head] + base
-                if through >= end or through >= distance[head]:
+                if through >= min(end, distance[head]):
                     continue
                 if full[head] == 0:
                     end, end_row, end_column = through, row, head
