@@ -104,14 +104,28 @@ def new_workspace(arcs: Arcs, columns: Side) -> Workspace:
     return Workspace(lines, rows, *heap, np.empty(places), np.empty(places, np.int64))
 
 
+def work_of_pass(arcs: Arcs) -> float:
+    """The work of scanning every row once."""
+    per_arc = 1 / _DENSE_ARCS_PER_WORK if arcs.is_dense else _WORK_PER_SPARSE_ARC
+    return _WORK_PER_ROW * (len(arcs.starts) - 1) + per_arc * len(arcs.costs)
+
+
 @bare_kernel
 def serve_rows(
-    arcs: Arcs, rows: Side, columns: Side, space: Workspace, row: int, quota: float, is_greedy: bool
+    arcs: Arcs,
+    rows: Side,
+    columns: Side,
+    space: Workspace,
+    row: int,
+    quota: float,
+    overshoot: float,
+    is_greedy: bool,
 ) -> tuple[int, int]:
     """Serve the wanting rows from `row` on, for a quota of work. Returns the next, and the work.
 
     The next is `INFEASIBLE` if a required place cannot be filled. A greedy search takes the first
     end that it sees, and spoils the duals. It counts as work only if it has to move other rows.
+    With an `overshoot`, a search that meets a full column moves the duals by so much too far.
     """
     work = 0
     if row == 0:
@@ -122,7 +136,7 @@ def serve_rows(
         if is_content or rows.used[row] == rows.capacity[row]:
             row += 1
             continue
-        is_served, steps = _serve(arcs, rows, columns, space, row, is_greedy)
+        is_served, steps = _serve(arcs, rows, columns, space, row, overshoot, is_greedy)
         work += steps
         if not is_served:
             return INFEASIBLE, work
@@ -138,7 +152,13 @@ def _fullness(columns: Side, column: int) -> float:
 
 @inner_kernel
 def _serve(
-    arcs: Arcs, rows: Side, columns: Side, space: Workspace, source: int, is_greedy: bool
+    arcs: Arcs,
+    rows: Side,
+    columns: Side,
+    space: Workspace,
+    source: int,
+    overshoot: float,
+    is_greedy: bool,
 ) -> tuple[bool, int]:
     """Dijkstra's search for the nearest end: a column with room, or a row that gives up a place."""
     distance, before = space.columns[_DISTANCE], space.columns[_BEFORE]
@@ -197,7 +217,8 @@ def _serve(
         elif row != NOBODY or (depth == 0 and nearest == np.inf):  # With no row, it only looks.
             work += len(distance) // _DENSE_ARCS_PER_WORK
             costs = arcs.costs[first : first + len(distance)]
-            nearest, nearest_column, free = _scan_dense(costs, base, row, space.columns)
+            offset = source if scans > 1 and scanned_at[scans - 2] == reach else 0
+            nearest, nearest_column, free = _scan_dense(costs, base, row, space.columns, offset)
             if free < end:
                 end, end_row = free, NOBODY
         for at in range(hidings):
@@ -262,10 +283,12 @@ def _serve(
     if end == np.inf:
         return False, work
     if end_row == NOBODY:
-        end_column = 0
+        end_column = source % len(distance)  # Ties spread the rows over the columns.
         while distance[end_column] + full[end_column] != end:
-            end_column += 1
+            end_column = end_column + 1 if end_column + 1 < len(distance) else 0
         end_row = int(before[end_column])
+    if closings:
+        end += overshoot
     for at in range(closings):
         columns.dual[int(closed[at])] -= end - closed_at[at]
         distance[int(closed[at])] = np.inf
@@ -283,25 +306,34 @@ def _serve(
 
 
 @inner_kernel
-def _scan_dense(costs: Floats, base: float, row: int, lines: Floats) -> tuple[float, int, float]:
-    """Extend the paths by a row. Returns the least distance, its column, and the least to room."""
+def _scan_dense(
+    costs: Floats, base: float, row: int, lines: Floats, offset: int
+) -> tuple[float, int, float]:
+    """Extend the paths by a row. Returns the least distance, its column, and the least to room.
+
+    It begins at an `offset`, so that searches among ties do not all try the same ones first.
+    """
     distance, before = lines[_DISTANCE], lines[_BEFORE]
     open_dual, full = lines[_OPEN_DUAL], lines[_FULL]
     far, bases, label = spread(np.inf), spread(base), spread(float(row))
     nearest, nearest_free, nearest_start = far, far, far
-    last, starts = len(costs) - LANES, spread(0.0)
-    for step in range(0, len(costs), LANES):
-        start = min(step, last)  # The last vector overlaps the one before.
-        known = load(distance, start)
-        through = add(subtract(load(costs, start), load(open_dual, start)), bases)
-        # Adding zero stops LLVM from making this a masked store, which AMD runs slowly.
-        store(before, start, add(if_less(through, known, label, load(before, start)), spread(0.0)))
-        known = lesser(through, known)
-        store(distance, start, known)
-        nearest_start = if_less(known, nearest, starts, nearest_start)
-        nearest = lesser(known, nearest)
-        nearest_free = lesser(add(known, load(full, start)), nearest_free)
-        starts = add(starts, spread(float(LANES)))
+    last, middle = len(costs) - LANES, offset % (len(costs) // LANES) * LANES
+    for begin, stop in ((middle, len(costs)), (0, middle)):
+        starts = spread(float(begin))
+        for step in range(begin, stop, LANES):
+            start = min(step, last)  # The last vector overlaps the one before.
+            known = load(distance, start)
+            through = add(subtract(load(costs, start), load(open_dual, start)), bases)
+            # Adding zero stops LLVM from making this a masked store, which AMD runs slowly.
+            store(
+                before, start, add(if_less(through, known, label, load(before, start)), spread(0.0))
+            )
+            known = lesser(through, known)
+            store(distance, start, known)
+            nearest_start = if_less(known, nearest, starts, nearest_start)
+            nearest = lesser(known, nearest)
+            nearest_free = lesser(add(known, load(full, start)), nearest_free)
+            starts = add(starts, spread(float(LANES)))
     reach = least(nearest)
     if reach == np.inf:
         return reach, NOBODY, reach

@@ -13,7 +13,7 @@ from ambs.objective import Objective
 from ambs.solvers._workers import Workers
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.context import Context
-from ambs.solvers.dual.flow import core, murty
+from ambs.solvers.dual.flow import core, murty, search
 from ambs.solvers.dual.flow.two_sets import match_two_sets
 from ambs.task import normalise
 from tests import oracles, problems
@@ -86,6 +86,13 @@ def test_crowded_items_agree_with_highs_though_the_core_has_to_grow(shape, most,
     monkeypatch.setattr(core, "_FIRST_CORE", 0.2)
     monkeypatch.setattr(core, "_LARGEST_SHARE", 0.9)
     sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, shape, most)))
+
+
+@pytest.mark.parametrize("most", [(1, 1), (3, 5)])
+def test_rough_rounds_leave_the_optimum_exact(most, monkeypatch):
+    monkeypatch.setattr(search, "_PASSES_BEFORE_SCALING", 0.5)
+    with taking("usual", WORK_PER_CALL=100):
+        sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, (30, 17), most)))
 
 
 def test_the_most_matches_are_proved_within_the_least_uses():

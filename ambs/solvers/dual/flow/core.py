@@ -15,8 +15,8 @@ from ambs.arrays import Flags, Floats, Ints
 from ambs.errors import InfeasibleError
 from ambs.solvers.dual.flow.network import Items, Network, ends_of
 
-_FIRST_CORE = 3
-"""In units of √(rows × columns), which is about how many rows the duals of a sample misplace."""
+_FIRST_CORE, _GROWTH = 3, 1.5
+"""The first is in units of √(rows × columns): about how many rows a sample's duals misplace."""
 
 _LARGEST_SHARE = 1 / 3
 """Of the rows. A larger core saves too little to risk that it fails."""
@@ -30,32 +30,33 @@ class _Choices(NamedTuple):
 
 
 def match_by_core(
-    network: Network, guess: Floats, solve: Callable[[Network], tuple[Ints, Floats]]
-) -> tuple[Ints, Floats] | None:
-    """The optimal pairs and duals of the columns, from a `guess` at those, if a core has them."""
+    network: Network, guess: Floats, solve: Callable[[Network, Floats], tuple[Ints, Floats]]
+) -> tuple[Ints | None, Floats]:
+    """The optimal pairs, if a core has them; and the columns' duals, or else a better `guess`."""
     height, width = len(network.rows.price), len(guess)
     size, most = math.ceil(_FIRST_CORE * math.sqrt(height * width)), _LARGEST_SHARE * height
     if size > most:
-        return None
-    first = _choices(network, guess)
-    is_core = _in_last_places(network, first)
+        return None, guess
+    choices = _choices(network, guess)
     while size <= most:
-        is_core |= first.margins <= np.partition(first.margins, size)[size]
-        core, kept = np.flatnonzero(is_core), first.pairs[~is_core[first.pairs[:, 0]]]
+        is_core = choices.margins <= np.partition(choices.margins, size)[size]
+        is_core |= _in_last_places(network, choices)
+        core, kept = np.flatnonzero(is_core), choices.pairs[~is_core[choices.pairs[:, 0]]]
         if len(core) > most:
             break
-        size = 2 * len(core)
+        size = math.ceil(_GROWTH * len(core))
         try:
-            pairs, duals = solve(network.of_rows(core, _left_by(kept, network.columns)))
+            pairs, duals = solve(network.of_rows(core, _left_by(kept, network.columns)), guess)
         except InfeasibleError:
             continue
-        movers = _movers(first.pairs, _choices(network, duals).pairs, width)
-        if not len(movers := movers[~is_core[movers]]):
+        later = _choices(network, duals)
+        movers = np.count_nonzero(~is_core[_movers(choices.pairs, later.pairs, width)])
+        if not movers:
             pairs[:, 0] = core[pairs[:, 0]]
             return np.concatenate([kept, pairs]), duals
-        if len(movers) <= len(core):  # Any more say only that the duals were far out.
-            is_core[movers] = True
-    return None
+        if movers <= len(core) / _FIRST_CORE:  # They are fewer than the guess has misplaced.
+            guess, choices = duals, later
+    return None, guess
 
 
 def _choices(network: Network, duals: Floats) -> _Choices:

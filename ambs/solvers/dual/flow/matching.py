@@ -8,18 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.errors import InfeasibleError, infeasible
-from ambs.kernels.dual.paths import INFEASIBLE, Side, new_workspace, serve_rows
+from ambs.errors import InfeasibleError
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.context import Context, Finished
 from ambs.solvers.dual.flow.core import match_by_core
 from ambs.solvers.dual.flow.duals import certified
 from ambs.solvers.dual.flow.network import Items, Network
+from ambs.solvers.dual.flow.search import Search
 from ambs.solvers.dual.state import Strategy
-
-_WORK_AFTER_STOP = 4e7
-"""For the paths by which a stopped search fills its required places, within the time's grace."""
 
 
 class Matching(NamedTuple):
@@ -98,29 +95,33 @@ def _is_crowded(items: Items) -> bool:
 def _match_from_rows(
     network: Network, whole: bool, context: Context, guess: Floats | None
 ) -> Matching:
-    """Crowded columns take their duals from a sample of the rows, so that they fill up late."""
+    """Crowded columns take their duals from a sample of the rows, so that they fill up late.
+
+    Searches through them are long for their many rows, which rough rounds would only repeat.
+    """
     is_crowded = _is_crowded(network.columns) and len(network.rows.price) > settings.CROWDED_PLACES
     if guess is None and is_crowded:
         with suppress(InfeasibleError):
             guess = match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
-    start = _first_duals(network) if guess is None else network.columns.capped(guess)
+    start = _first_duals(network) if guess is None else guess
 
-    def solve(core: Network) -> tuple[Ints, Floats]:
-        context.poll()
-        rows, columns = _new_sides(core, core.columns.capped(start))
-        _serve_both(core, rows, columns, context)
-        return _pairs(rows), core.columns.capped(columns.dual)
+    def solve(core: Network, duals: Floats) -> tuple[Ints, Floats]:
+        search = Search(core, duals, whole, context)
+        search.finish(may_scale=False)
+        return search.pairs(), core.columns.capped(search.duals)
 
-    rows, columns = _new_sides(network, start.copy())
+    if is_crowded:
+        with suppress(Finished):
+            pairs, start = match_by_core(network, start, solve)
+            if pairs is not None:
+                return Matching(pairs, *certified(network, start, whole))
+    search = Search(network, start, whole, context)
     try:
-        found = match_by_core(network, start, solve) if is_crowded else None
-        if found is None:
-            _serve_both(network, rows, columns, context)
-            found = _pairs(rows), columns.dual
+        search.finish(may_scale=not is_crowded)
     except Finished:
-        proof = certified(network, columns.dual, whole)
-        return Matching(_pairs(rows) if _serve_both(network, rows, columns, None) else None, *proof)
-    return Matching(found[0], *certified(network, found[1], whole))
+        proof = certified(network, search.duals, whole)
+        return Matching(search.hasty_pairs(), *proof)
+    return Matching(search.pairs(), *certified(network, search.duals, whole))
 
 
 def _first_duals(network: Network) -> Floats:
@@ -129,45 +130,3 @@ def _first_duals(network: Network) -> Floats:
         minima = network.column_minima()
         duals[is_required] = np.where(minima < np.inf, minima, 0)[is_required]
     return duals
-
-
-def _new_sides(network: Network, column_duals: Floats) -> tuple[Side, Side]:
-    row_duals = np.full(len(network.rows.price), -np.inf)
-    return _new_side(network.rows, row_duals), _new_side(network.columns, column_duals)
-
-
-def _new_side(items: Items, duals: Floats) -> Side:
-    capacity, price, least = items
-    ends = capacity.cumsum()
-    used, mates = np.zeros(len(ends), np.int64), np.empty(ends[-1], np.int64)
-    least = used.copy() if least is None else least
-    return Side(capacity, least, price, duals, used, ends - capacity, mates, np.empty(len(mates)))
-
-
-def _serve_both(network: Network, rows: Side, columns: Side, context: Context | None) -> bool:
-    """With no context to poll, be greedy. Tell whether all have been served."""
-    if not _serve(network, rows, columns, context):
-        return False
-    wanted = np.where(columns.dual < columns.price, columns.capacity, columns.least)
-    return not (columns.used < wanted).any() or _serve(network.turned(), columns, rows, context)
-
-
-def _serve(network: Network, rows: Side, columns: Side, context: Context | None) -> bool:
-    arcs, row = network.arcs, 0
-    space = new_workspace(arcs, columns)
-    if context is None:
-        row, _ = serve_rows(arcs, rows, columns, space, row, _WORK_AFTER_STOP, True)
-        return row == len(rows.used)
-    while row < len(rows.used):
-        context.poll()
-        row, work = serve_rows(arcs, rows, columns, space, row, settings.WORK_PER_CALL, False)
-        context.work += work
-        if row == INFEASIBLE:
-            raise infeasible()
-    return True
-
-
-def _pairs(rows: Side) -> Ints:
-    owners = np.repeat(np.arange(len(rows.used)), rows.capacity)
-    places = np.flatnonzero(np.arange(len(owners)) < (rows.first + rows.used)[owners])
-    return np.column_stack([owners[places], rows.mates[places]])
