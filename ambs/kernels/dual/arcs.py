@@ -1,12 +1,40 @@
-"""Passes over all the arcs between two sets."""
+"""The arcs between two sets, and passes over them."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.kernels.dual.frontier import pop_least, push
-from ambs.kernels.dual.paths import Arcs
-from ambs.kernels.jit import bare_kernel
+from ambs.kernels.jit import bare_kernel, inner_kernel
 from ambs.kernels.lanes import LANES, least, lesser, load, spread, subtract
+
+
+class Arcs(NamedTuple):
+    """The pairs of each row, from ``starts[row]`` on. An infinite cost forbids one.
+
+    `heads` holds their columns (int32). Dense rows, of at least `LANES` columns, need none.
+    """
+
+    starts: Ints
+    heads: Ints
+    costs: Floats
+    is_dense: bool
+
+
+@inner_kernel
+def least_cost(arcs: Arcs, column_duals: Floats, row: int) -> float:
+    """A row's least cost less the column's dual."""
+    first, best = arcs.starts[row], np.inf
+    if arcs.is_dense:
+        costs, bests = arcs.costs[first : arcs.starts[row + 1]], spread(np.inf)
+        for step in range(0, len(costs), LANES):
+            start = min(step, len(costs) - LANES)
+            bests = lesser(subtract(load(costs, start), load(column_duals, start)), bests)
+        return least(bests)
+    for arc in range(first, arcs.starts[row + 1]):
+        best = min(best, arcs.costs[arc] - column_duals[arcs.heads[arc]])
+    return best
 
 
 @bare_kernel
@@ -20,7 +48,7 @@ def cheapest_few(
     for row in range(len(starts) - 1):
         heap, labels = values[starts[row] : starts[row + 1]], numbers[starts[row] : starts[row + 1]]
         first, size, worst = arcs.starts[row], 0, np.inf
-        for arc in range(first, arcs.starts[row + 1] if len(heap) else first):
+        for arc in range(first, arcs.starts[row + 1]):
             column = arc - first if arcs.is_dense else arcs.heads[arc]
             value = arcs.costs[arc] - column_duals[column]
             if value < worst:
@@ -39,17 +67,7 @@ def cheapest_few(
 def cheapest_arcs(arcs: Arcs, column_duals: Floats, cheapest: Floats) -> None:
     """Find each row's least cost less the column's dual."""
     for row in range(len(cheapest)):
-        first, best = arcs.starts[row], np.inf
-        if arcs.is_dense:
-            costs, bests = arcs.costs[first : arcs.starts[row + 1]], spread(np.inf)
-            for step in range(0, len(costs), LANES):
-                start = min(step, len(costs) - LANES)
-                bests = lesser(subtract(load(costs, start), load(column_duals, start)), bests)
-            best = least(bests)
-        else:
-            for arc in range(first, arcs.starts[row + 1]):
-                best = min(best, arcs.costs[arc] - column_duals[arcs.heads[arc]])
-        cheapest[row] = best
+        cheapest[row] = least_cost(arcs, column_duals, row)
 
 
 @bare_kernel

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Floats, Ints
+from ambs.kernels.dual.arcs import Arcs
 from ambs.kernels.dual.frontier import pop_least, push
-from ambs.kernels.dual.paths import NOBODY, Arcs
+from ambs.kernels.dual.sides import NOBODY
 from ambs.kernels.jit import bare_kernel, inner_kernel
 
 SURVEY, PARTITION, COMMIT = 0, 1, 2

@@ -1,8 +1,8 @@
 """Shortest augmenting paths between two sets with capacities, on dense or sparse costs.
 
 Throughout, no pair that is left costs less than its two duals, and no chosen pair costs more. It
-costs just that unless both its items have several places; then the difference is its *slack*. An
-item's dual is above its price only while it has no more than its least use.
+costs just that if its column has one place; otherwise the difference is its *slack*. An item's
+dual is above its price only while it has no more than its least use.
 
 An item is *wanting* if it lacks its least use, or has room though its dual is below its price. With
 none on either side, the pairs are optimal. A search serves one wanting row and leaves no other item
@@ -17,7 +17,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Floats, Ints
+from ambs.kernels.dual.arcs import Arcs
 from ambs.kernels.dual.frontier import pop_least, push
+from ambs.kernels.dual.sides import (
+    NOBODY,
+    PLACES_FOR_SLACK,
+    Side,
+    exchange,
+    fullness,
+    lower_dual,
+    raise_dual,
+)
 from ambs.kernels.jit import bare_kernel, inner_kernel
 from ambs.kernels.lanes import (
     LANES,
@@ -32,39 +42,10 @@ from ambs.kernels.lanes import (
     subtract,
 )
 
-NOBODY = -1
 INFEASIBLE = -1
 
 # The work of a step, in units of about 1 ns.
 _WORK_PER_ROW, _WORK_PER_SPARSE_ARC, _DENSE_ARCS_PER_WORK = 60, 10, 2
-
-
-class Arcs(NamedTuple):
-    """The pairs of each row, from ``starts[row]`` on. An infinite cost forbids one.
-
-    `heads` holds their columns (int32). Dense rows, of at least `LANES` columns, need none.
-    """
-
-    starts: Ints
-    heads: Ints
-    costs: Floats
-    is_dense: bool
-
-
-class Side(NamedTuple):
-    """The items of one set. Each has `used` partners, which are in `mates` from its `first` on.
-
-    `paid` holds, in the same places, the costs of the pairs that may have slack.
-    """
-
-    capacity: Ints
-    least: Ints
-    price: Floats
-    dual: Floats
-    used: Ints
-    first: Ints
-    mates: Ints
-    paid: Floats
 
 
 class Workspace(NamedTuple):
@@ -86,7 +67,7 @@ _BEFORE = 1  # the row before the column on its shortest path
 _CLOSED, _CLOSED_AT = 2, 3  # the closed columns in order, and their distances
 _OPEN_DUAL = 4  # if dense: the dual, or -inf once closed
 _SEEN = 4  # if sparse: the columns whose distance has to be reset
-_FULL = 5  # 0 where a column takes one more row at its dual, and otherwise inf
+_FULL = 5  # its `fullness`
 _STACK, _LEFT = 6, 7  # the closed columns that have rows left to scan, and how many
 _TURN = 8  # which of the column's rows was scanned last, in any search
 _HIDDEN = 9  # what marked a column as open, while one of its own rows is scanned
@@ -130,7 +111,8 @@ def serve_rows(
     work = 0
     if row == 0:
         for column in range(len(columns.used)):
-            space.columns[_FULL, column] = _fullness(columns, column)
+            lower_dual(rows, columns, column)
+            space.columns[_FULL, column] = fullness(columns, column)
     while row < len(rows.used) and work < quota:
         is_content = rows.used[row] >= rows.least[row] and rows.dual[row] >= rows.price[row]
         if is_content or rows.used[row] == rows.capacity[row]:
@@ -141,13 +123,6 @@ def serve_rows(
         if not is_served:
             return INFEASIBLE, work
     return row, work
-
-
-@inner_kernel
-def _fullness(columns: Side, column: int) -> float:
-    is_held_back = columns.dual[column] > columns.price[column]
-    most = columns.least[column] if is_held_back else columns.capacity[column]
-    return 0.0 if columns.used[column] < most else np.inf
 
 
 @inner_kernel
@@ -217,7 +192,7 @@ def _serve(
         elif row != NOBODY or (depth == 0 and nearest == np.inf):  # With no row, it only looks.
             work += len(distance) // _DENSE_ARCS_PER_WORK
             costs = arcs.costs[first : first + len(distance)]
-            offset = source if scans > 1 and scanned_at[scans - 2] == reach else 0
+            offset = source if rows.capacity[source] > 1 else 0
             nearest, nearest_column, free = _scan_dense(costs, base, row, space.columns, offset)
             if free < end:
                 end, end_row = free, NOBODY
@@ -258,21 +233,27 @@ def _serve(
             queued = pop_least(space.queue, space.queue_rows, queued)
             row = NOBODY if row_distance[row] == -np.inf else row
             continue
-        place = 0
-        if columns.used[column] > 1:
-            place = int(turn[column]) + 1 if turn[column] + 1 < columns.used[column] else 0
-            turn[column], stack[depth], left[depth] = place, column, waiting - 1
-            depth += waiting > 1
-        place += columns.first[column]
-        row = columns.mates[place]
-        if columns.capacity[column] > 1 and rows.capacity[row] > 1:
-            through = reach + (rows.dual[row] + columns.dual[column] - columns.paid[place])
-            if through >= min(row_distance[row], end):
-                row = NOBODY
-            elif through > reach:
-                row_distance[row], via[row] = through, column
-                queued = push(space.queue, space.queue_rows, queued, through, row)
-                row = NOBODY
+        first, count = columns.first[column], columns.used[column]
+        if columns.capacity[column] == 1:
+            row = columns.mates[first]
+        else:
+            row, place = NOBODY, int(turn[column])
+            while waiting and row == NOBODY:
+                place, waiting = place + 1 if place + 1 < count else 0, waiting - 1
+                mate = columns.mates[first + place]
+                through = reach + (
+                    rows.dual[mate] + columns.dual[column] - columns.paid[first + place]
+                )
+                work += _WORK_PER_SPARSE_ARC
+                if through >= min(row_distance[mate], end):
+                    continue
+                if through <= reach:
+                    row = mate
+                else:
+                    row_distance[mate], via[mate] = through, column
+                    queued = push(space.queue, space.queue_rows, queued, through, mate)
+            turn[column], stack[depth], left[depth] = place, column, waiting
+            depth += waiting > 0
         if row != NOBODY:
             via[row] = column
 
@@ -301,7 +282,16 @@ def _serve(
     else:
         if full[end_column] > 0:
             columns.dual[end_column] = columns.price[end_column]
-        full[end_column] = _fullness(columns, end_column)
+        full[end_column] = fullness(columns, end_column)
+    most_places = 0 if end_column == NOBODY else columns.capacity[end_column]
+    for at in range(closings):
+        column = int(closed[at])
+        most_places = max(most_places, columns.capacity[column])
+        if 1 < columns.capacity[column] < PLACES_FOR_SLACK:
+            lower_dual(rows, columns, column)
+    if most_places >= PLACES_FOR_SLACK:
+        for at in range(scans):
+            raise_dual(arcs, rows, columns, hidden, int(scanned[at]))
     return True, 0 if is_greedy and scans == 1 else work
 
 
@@ -349,31 +339,15 @@ def _augment(
     displaced = NOBODY
     while True:
         left, arc = int(space.rows[_VIA, row]), arcs.starts[row]
-        if column != NOBODY and min(rows.capacity[row], columns.capacity[column]) > 1:
+        if column != NOBODY and max(rows.capacity[row], columns.capacity[column]) > 1:
             if arcs.is_dense:
                 arc += column
             while not arcs.is_dense and arcs.heads[arc] != column:
                 arc += 1
         cost = 0.0 if column == NOBODY else arcs.costs[arc]
-        _exchange(rows, row, left, column, cost)
+        exchange(rows, row, left, column, cost)
         if column != NOBODY:
-            _exchange(columns, column, displaced, row, cost)
+            exchange(columns, column, displaced, row, cost)
         if left == NOBODY:
             return
         displaced, row, column = row, int(space.columns[_BEFORE, left]), left
-
-
-@inner_kernel
-def _exchange(side: Side, item: int, old: int, new: int, cost: float) -> None:
-    """Give an item a new partner for an old one. Either may be `NOBODY`."""
-    end = side.first[item] + side.used[item]
-    if old != NOBODY:
-        place = side.first[item]
-        while side.mates[place] != old:
-            place += 1
-        end -= 1
-        side.mates[place], side.paid[place] = side.mates[end], side.paid[end]
-    if new != NOBODY:
-        side.mates[end], side.paid[end] = new, cost
-        end += 1
-    side.used[item] = end - side.first[item]

@@ -81,6 +81,28 @@ def test_forests_agree_with_enumeration(links):
     sweep(seeds_of("tables", "sparse tables", step=3), test)
 
 
+@pytest.mark.parametrize("links", [CHAINS[0], OTHER_FORESTS[0]], ids=str)
+def test_forests_with_least_uses_agree_with_enumeration(links):
+    def test(seed):
+        case = problems.make(seed, links=links, wide=True)
+        result = check(case, oracles.by_enumeration(case), "dual")
+        assert result is None or result.status == "optimal" or "big-M" in case.costs, case.kind
+
+    sweep(seeds_of("tables", "sparse tables", step=3), test)
+
+
+def test_two_tables_of_one_used_up_set_meet_their_least_uses_apart():
+    tables = {
+        ("student", "project"): distances(1, 40, 12),
+        ("student", "tutor"): distances(2, 40, 5),
+    }
+    problem = ambs.Problem.from_pairwise(tables)
+    limits = {"capacity": {"project": 5, "tutor": 10}, "min_use": {"project": 2, "tutor": 7}}
+    result = ambs.solve(problem, **limits)
+    assert is_routed(result, "forest")
+    assert result.cost == pytest.approx(ambs.solve(problem, "milp", **limits).cost)
+
+
 @pytest.mark.parametrize("links", [[(0, 1)], CHAINS[0], OTHER_FORESTS[0]], ids=str)
 def test_a_stopped_route_hands_in_only_what_is_true(links):
     def test(seed):

@@ -13,7 +13,7 @@ from ambs.objective import Objective
 from ambs.solvers._workers import Workers
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.context import Context
-from ambs.solvers.dual.flow import core, murty, search
+from ambs.solvers.dual.flow import murty, search
 from ambs.solvers.dual.flow.two_sets import match_two_sets
 from ambs.task import normalise
 from tests import oracles, problems
@@ -82,9 +82,7 @@ def test_limits_and_prices_agree_with_highs(most):
 
 
 @pytest.mark.parametrize(("shape", "most"), [((400, 4), (1, 130)), ((5, 300), (150, 3))])
-def test_crowded_items_agree_with_highs_though_the_core_has_to_grow(shape, most, monkeypatch):
-    monkeypatch.setattr(core, "_FIRST_CORE", 0.2)
-    monkeypatch.setattr(core, "_LARGEST_SHARE", 0.9)
+def test_crowded_items_agree_with_highs(shape, most):
     sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, shape, most)))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ambs.arrays import Floats
 from ambs.errors import infeasible
-from ambs.kernels.dual.arcs import cheapest_arcs
+from ambs.kernels.dual.arcs import cheapest_arcs, cheapest_few
 from ambs.problem.costs import EXACT
 from ambs.rounding import exact_sum
 from ambs.solvers.dual.flow.network import Items, Network, ends_of, reduced_costs
@@ -30,9 +30,11 @@ def certified(network: Network, duals: Floats, whole: bool) -> tuple[Floats, Flo
 
 def _with_slack(network: Network, column_duals: Floats, whole: bool) -> tuple[Floats, list[Floats]]:
     """Each row's dual is that of the last arc it would take. Also the terms of those it beats."""
-    rows, (starts, values, numbers) = network.rows, network.shortlist(column_duals)
+    rows, starts = network.rows, np.append(0, np.maximum(network.rows.capacity, 1).cumsum())
+    values, numbers = np.full(starts[-1], np.inf), np.zeros(starts[-1], np.int64)
+    cheapest_few(network.arcs, column_duals, starts, values, numbers)
     lowered, needed = _lowered(values, whole), rows.needed
-    duals = np.minimum(lowered[starts[:-1] + np.maximum(rows.capacity - 1, 0)], rows.price)
+    duals = np.minimum(lowered[starts[1:] - 1], rows.price)
     duals = np.where(needed > 0, np.maximum(duals, lowered[starts[:-1] + needed - 1]), duals)
     duals = _finite(np.where(rows.capacity > 0, duals, np.minimum(rows.price, 0)))
     numbers = numbers[values < np.inf]

@@ -12,7 +12,6 @@ from ambs.errors import InfeasibleError
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.context import Context, Finished
-from ambs.solvers.dual.flow.core import match_by_core
 from ambs.solvers.dual.flow.duals import certified
 from ambs.solvers.dual.flow.network import Items, Network
 from ambs.solvers.dual.flow.search import Search
@@ -103,19 +102,7 @@ def _match_from_rows(
     if guess is None and is_crowded:
         with suppress(InfeasibleError):
             guess = match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
-    start = _first_duals(network) if guess is None else guess
-
-    def solve(core: Network, duals: Floats) -> tuple[Ints, Floats]:
-        search = Search(core, duals, whole, context)
-        search.finish(may_scale=False)
-        return search.pairs(), core.columns.capped(search.duals)
-
-    if is_crowded:
-        with suppress(Finished):
-            pairs, start = match_by_core(network, start, solve)
-            if pairs is not None:
-                return Matching(pairs, *certified(network, start, whole))
-    search = Search(network, start, whole, context)
+    search = Search(network, _first_duals(network) if guess is None else guess, whole, context)
     try:
         search.finish(may_scale=not is_crowded)
     except Finished:

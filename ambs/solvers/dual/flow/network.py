@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Floats, Ints
-from ambs.kernels.dual.arcs import cheapest_few, turn_arcs
-from ambs.kernels.dual.paths import Arcs
+from ambs.kernels.dual.arcs import Arcs, turn_arcs
 from ambs.kernels.lanes import LANES
 from ambs.problem.sources import tables
 from ambs.rounding import exact_difference, exact_sum, minus
@@ -41,17 +40,6 @@ class Items(NamedTuple):
         """The nearest duals that are feasible: only one with a least use may exceed its price."""
         capped = np.minimum(duals, self.price)
         return capped if self.least is None else np.where(self.least > 0, duals, capped)
-
-
-class Shortlist(NamedTuple):
-    """The cheapest arcs of each row, in order, from ``starts[row]`` on.
-
-    Their `values` are their costs less their columns' duals, or ``inf`` where the arcs run out.
-    """
-
-    starts: Ints
-    values: Floats
-    numbers: Ints
 
 
 class Network(NamedTuple):
@@ -97,26 +85,15 @@ class Network(NamedTuple):
         places = np.maximum(np.diff(ends, prepend=0), np.minimum(capacity, 1))
         if least is not None:
             least = np.minimum((least * share).astype(np.int64), places)
-        return self.of_rows(kept, Items(places, price, least))
-
-    def of_rows(self, kept: Ints, columns: Items) -> "Network":
-        """Some of the rows, and the columns with other limits."""
         arcs = self.arcs
         if arcs.is_dense:
-            arcs = arcs_of(arcs.costs.reshape(-1, len(columns.price))[kept])
+            arcs = arcs_of(arcs.costs.reshape(-1, len(price))[kept])
         else:
             counts = arcs.starts[kept + 1] - arcs.starts[kept]
             starts = np.append(0, counts.cumsum())
             numbers = np.arange(starts[-1]) + np.repeat(arcs.starts[kept] - starts[:-1], counts)
             arcs = Arcs(starts, arcs.heads[numbers], arcs.costs[numbers], False)
-        return Network(arcs, self.rows.at(kept), columns)
-
-    def shortlist(self, column_duals: Floats) -> Shortlist:
-        """For each row, one arc more than it has places."""
-        starts = np.append(0, (self.rows.capacity + 1).cumsum())
-        found = Shortlist(starts, np.full(starts[-1], np.inf), np.zeros(starts[-1], np.int64))
-        cheapest_few(self.arcs, column_duals, *found)
-        return found
+        return Network(arcs, self.rows.at(kept), Items(places, price, least))
 
     def column_minima(self) -> Floats:
         """The least cost of each column."""

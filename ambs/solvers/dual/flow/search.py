@@ -15,7 +15,9 @@ import numpy as np
 
 from ambs.arrays import Floats, Ints
 from ambs.errors import infeasible
-from ambs.kernels.dual.paths import INFEASIBLE, Arcs, Side, new_workspace, serve_rows, work_of_pass
+from ambs.kernels.dual.arcs import Arcs
+from ambs.kernels.dual.paths import INFEASIBLE, new_workspace, serve_rows, work_of_pass
+from ambs.kernels.dual.sides import Side
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.context import Context
 from ambs.solvers.dual.flow.network import Items, Network
