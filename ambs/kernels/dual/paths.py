@@ -178,7 +178,7 @@ def _serve(
             work += (last - first) * _WORK_PER_SPARSE_ARC
             # Unsigned indices spare the test for negative ones.
             for arc in range(np.uint64(first), np.uint64(last)):
-                head = np.uint32(arcs.heads[arc])
+                head = int(np.uint32(arcs.heads[arc]))
                 through = arcs.costs[arc] - columns.dual[head] + base
                 if through >= min(end, distance[head]):
                     continue

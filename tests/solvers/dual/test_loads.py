@@ -37,6 +37,8 @@ class Loads:
         self.most = [
             random.integers(1 + top // 2, top + 1, n) for n, top in zip(shape, most, strict=True)
         ]
+        for each in self.most:
+            each[random.random(len(each)) < random.choice([0, 0.4])] = 1
         self.least = [random.integers(0, 1 + each * random.choice([0, 0.6])) for each in self.most]
         self.prices = [random.choice([0, 1, 3], n) * max(levels, 1) for n in shape]
 
@@ -75,7 +77,7 @@ def check(loads):
     assert result.cost == pytest.approx(best, abs=1e-6)
 
 
-@pytest.mark.parametrize("most", [(1, 4), (3, 5), (9, 9)])
+@pytest.mark.parametrize("most", [(1, 4), (3, 5), (3, 12), (12, 12)])
 def test_limits_and_prices_agree_with_highs(most):
     with taking("usual", WORK_PER_CALL=1e4):
         sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, (30, 17), most)))
@@ -86,7 +88,7 @@ def test_crowded_items_agree_with_highs(shape, most):
     sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, shape, most)))
 
 
-@pytest.mark.parametrize("most", [(1, 1), (3, 5)])
+@pytest.mark.parametrize("most", [(1, 1), (3, 12)])
 def test_rough_rounds_leave_the_optimum_exact(most, monkeypatch):
     monkeypatch.setattr(search, "_PASSES_BEFORE_SCALING", 0.5)
     with taking("usual", WORK_PER_CALL=100):
