@@ -120,9 +120,11 @@ def _conferences(reviewers: int, papers: int) -> Iterator[Row]:
     scores = topics[0] @ topics[1].T * random.uniform(0.5, 1, (reviewers, 1))
     is_listed = scores >= np.partition(scores, -50, axis=0)[-50]
     is_listed |= scores >= np.partition(scores, -50, axis=1)[:, [-50]]
+    fame = random.random((reviewers, 1))
     forms = {
         "all scores": scores,
         "the best 50 of each": sparse.csr_array(scores * is_listed),
+        "those, with some reviewers wanted by all": sparse.csr_array((scores + fame) * is_listed),
         "scores from 1 to 5": np.ceil(5 * scores / scores.max()),
     }
     for form, table in forms.items():

@@ -219,9 +219,7 @@ def _serve(
             closings += 1
             distance[column] = np.inf
             marks[column] = -np.inf
-            if (
-                waiting < columns.capacity[column]
-            ):  # It has room once its dual is down to its price.
+            if waiting < columns.capacity[column]:  # It has room once its dual is at its price.
                 through = reach + (columns.dual[column] - columns.price[column])
                 if through < end:
                     end, end_row, end_column = through, int(before[column]), column
@@ -241,13 +239,12 @@ def _serve(
             while waiting and row == NOBODY:
                 place, waiting = place + 1 if place + 1 < count else 0, waiting - 1
                 mate = columns.mates[first + place]
-                through = reach + (
-                    rows.dual[mate] + columns.dual[column] - columns.paid[first + place]
-                )
+                slack = rows.dual[mate] + columns.dual[column] - columns.paid[first + place]
+                through = reach + slack
                 work += _WORK_PER_SPARSE_ARC
                 if through >= min(row_distance[mate], end):
                     continue
-                if through <= reach:
+                if through <= reach or is_greedy:
                     row = mate
                 else:
                     row_distance[mate], via[mate] = through, column

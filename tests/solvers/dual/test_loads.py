@@ -108,6 +108,15 @@ def test_the_most_matches_are_proved_within_the_least_uses():
     sweep(range(EXAMPLES // 16), test)
 
 
+def test_a_stopped_run_with_no_work_to_spare_gives_the_unwanted_their_least_use(monkeypatch):
+    monkeypatch.setattr(search, "_WORK_AFTER_STOP", 1)
+    random = np.random.default_rng(0)
+    problem = ambs.Problem.from_pairwise({("a", "b"): random.random((40, 30)) + np.arange(30)})
+    result = ambs.solve(problem, capacity={"a": 2, "b": 6}, min_use={"b": 2}, time_limit=0)
+    assert set(result.phases) == {"two sets"}
+    assert np.bincount(result.tuples[:, 1], minlength=30).min() == 2
+
+
 def test_a_stopped_run_still_meets_the_least_uses():
     def test(seed):
         loads = Loads(seed, (30, 17), (3, 5))

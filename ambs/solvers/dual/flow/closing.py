@@ -21,8 +21,8 @@ from ambs.solvers.dual.state import Strategy
 _SHARE_PER_STEP = 1 / 3
 """Of the short items. Those who leave the closed ones fill many of the rest."""
 
-_MOST_NETWORKS = 60
-"""A dive takes a few for each halving of the short items. One that takes this many is lost."""
+_MOST_NETWORKS = 300
+"""Most dives take ten or so. Where places are scarce, many steps fail and the others are small."""
 
 
 def match_with_closing(

@@ -36,8 +36,8 @@ def match(
     """
     _, rows, columns = network
     if _claim_to_rows(columns, rows) <= _claim_to_rows(rows, columns):
-        return _match_from_rows(network, whole, context, like and like.column_duals)
-    turned = _match_from_rows(network.turned(), whole, context, like and like.row_duals)
+        return _match_from_rows(network, whole, context, like and like.column_duals, None)
+    turned = _match_from_rows(network.turned(), whole, context, like and like.row_duals, network)
     pairs, column_duals, row_duals, bound = turned
     return Matching(None if pairs is None else pairs[:, ::-1], row_duals, column_duals, bound)
 
@@ -92,7 +92,7 @@ def _is_crowded(items: Items) -> bool:
 
 
 def _match_from_rows(
-    network: Network, whole: bool, context: Context, guess: Floats | None
+    network: Network, whole: bool, context: Context, guess: Floats | None, turned: Network | None
 ) -> Matching:
     """Crowded columns take their duals from a sample of the rows, so that they fill up late.
 
@@ -102,7 +102,8 @@ def _match_from_rows(
     if guess is None and is_crowded:
         with suppress(InfeasibleError):
             guess = match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
-    search = Search(network, _first_duals(network) if guess is None else guess, whole, context)
+    duals = _first_duals(network) if guess is None else guess
+    search = Search(network, duals, whole, context, turned)
     try:
         search.finish(may_scale=not is_crowded)
     except Finished:

@@ -75,12 +75,12 @@ class Partition:
         seating, rise, barred = self._optimum, 0.0, _NO_ARCS
         yield rise, self._pairs(seating)
         limit = math.nextafter(limit, math.inf)
-        rows = self._movable_rows(limit) if k > 1 else _NO_ARCS
+        rows = self._movable_rows(limit, k) if k > 1 else _NO_ARCS
         self.rounding = 2.0**-50 * (len(rows) + 1)
         parts: list[_Part] = []
         for wanted in range(k - 1, 0, -1):
             cutoff = parts[-1].rise if len(parts) == wanted else limit
-            rises = rise + self._rises(seating, rows, barred, cutoff - rise, PARTITION)
+            rises = rise + self._rises(seating, rows, barred, cutoff - rise, PARTITION, wanted)
             for at in np.argsort(rises, kind="stable")[:wanted].tolist():
                 if rises[at] >= cutoff:
                     break
@@ -93,28 +93,34 @@ class Partition:
             seating = old._replace(
                 arc=old.arc.copy(), potential=old.potential.copy(), room=old.room.copy()
             )
-            self._rises(seating, rows, barred, math.inf, COMMIT)
+            self._rises(seating, rows, barred, math.inf, COMMIT, 1)
             barred = np.append(barred, old.arc[rows[0]])
             yield rise, self._pairs(seating)
 
-    def _movable_rows(self, cutoff: float) -> Ints:
+    def _movable_rows(self, cutoff: float, k: int) -> Ints:
         """The rows that some solution within a cutoff moves.
 
         The dearest to move come first, so that they are fixed in most parts.
         """
         rows = np.flatnonzero(np.diff(self._arcs.starts) > 1)
-        rises = self._rises(self._optimum, rows, _NO_ARCS, cutoff, SURVEY)
+        rises = self._rises(self._optimum, rows, _NO_ARCS, cutoff, SURVEY, k)
         order = np.argsort(-rises, kind="stable")
         return rows[order[rises[order] < np.inf]]
 
     def _rises(
-        self, seating: Seating, rows: Ints, barred: Ints, cutoff: float, mode: int
+        self, seating: Seating, rows: Ints, barred: Ints, cutoff: float, mode: int, enough: int
     ) -> Floats:
+        """Try the rows until `enough` of them give ties, which nothing beats.
+
+        A survey then counts the others as movable, and a partition drops them.
+        """
         rises, at = np.zeros(1 if mode == COMMIT else len(rows)), 0
         given = self._arcs, seating, self._space, rows, rises, barred, cutoff, mode
-        while at < len(rises):
+        while at < len(rises) and np.count_nonzero(rises[:at] == 0) < enough:
             self._context.poll()
             at = try_rows(*given, at, settings.WORK_PER_CALL)
+        if mode == PARTITION:
+            rises[at:] = np.inf
         return rises
 
     def _pairs(self, seating: Seating) -> Ints:

@@ -9,7 +9,7 @@ This is the ε-scaling of Bertsekas, "The auction algorithm", 1988, on shortest 
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from itertools import starmap
 
 import numpy as np
 
@@ -37,15 +37,21 @@ _LAST_WHOLE_OVERSHOOT = 1 / 16
 _SAMPLED_COSTS = 1000
 """Enough to tell their spread."""
 
-_WORK_AFTER_STOP = 4e7
+_WORK_AFTER_STOP = 2e7
 """For the paths by which a stopped search fills its required places, within the time's grace."""
 
 
 class Search:
-    """The pairs and duals so far, from first duals of the columns."""
+    """The pairs and duals so far, from first duals of the columns.
 
-    def __init__(self, network: Network, duals: Floats, whole: bool, context: Context) -> None:
+    The `turned` network is made when it is needed, unless it is given.
+    """
+
+    def __init__(
+        self, network: Network, duals: Floats, whole: bool, context: Context, turned: Network | None
+    ) -> None:
         self._network, self._whole, self._context = network, whole, context
+        self._turned = turned
         self._rough_pairs: Ints | None = None
         self._restart(duals)
 
@@ -75,12 +81,18 @@ class Search:
         """
         if self._rough_pairs is not None:
             return self._rough_pairs
-        for arcs, rows, columns in self._views():
-            space = new_workspace(arcs, columns)
-            row, _ = serve_rows(arcs, rows, columns, space, 0, _WORK_AFTER_STOP, 0.0, True)
-            if row != len(rows.used):
-                return None
-        return self.pairs()
+        duals = self.duals.copy()
+        if all(starmap(_serve_greedily, self._views())):
+            return self.pairs()
+        if self._network.columns.least is None:
+            return None
+        # To take rows from other columns was too slow, so let each have its least use first.
+        self._restart(duals)
+        rows, needed = self._rows, self._network.columns.needed
+        rows.dual[:] = np.minimum(rows.price, 0) - 1
+        needy = self._columns._replace(capacity=needed, least=needed, dual=duals)
+        views = (self._turned_arcs(), needy, rows), (self._network.arcs, rows, self._columns)
+        return self.pairs() if all(starmap(_serve_greedily, views)) else None
 
     def _scale(self) -> None:
         """Bring the duals near by rough rounds, and leave no pairs."""
@@ -127,11 +139,17 @@ class Search:
         yield self._network.arcs, rows, columns
         wanted = np.where(columns.dual < columns.price, columns.capacity, columns.least)
         if np.count_nonzero(columns.used < wanted):
-            yield self._turned_arcs, columns, rows
+            yield self._turned_arcs(), columns, rows
 
-    @cached_property
     def _turned_arcs(self) -> Arcs:
-        return self._network.turned().arcs
+        self._turned = self._turned or self._network.turned()
+        return self._turned.arcs
+
+
+def _serve_greedily(arcs: Arcs, rows: Side, columns: Side) -> bool:
+    space = new_workspace(arcs, columns)
+    row, _ = serve_rows(arcs, rows, columns, space, 0, _WORK_AFTER_STOP, 0.0, True)
+    return row == len(rows.used)
 
 
 def _new_side(items: Items, duals: Floats) -> Side:
