@@ -1,6 +1,7 @@
 """Keep what a C library prints away from standard output, which may carry JSON."""
 
 import ctypes
+import functools
 import os
 import platform
 import threading
@@ -32,16 +33,21 @@ def stdout_to_stderr() -> Iterator[None]:
                 _restore()
 
 
+@functools.cache
 def _has_glibc() -> bool:
     return platform.system() == "Linux" and hasattr(ctypes.CDLL(None), "gnu_get_libc_version")
 
 
 def _divert_stream() -> Callable[[], None]:
     """Assign to C's ``stdout``, which glibc allows."""
-    library = ctypes.CDLL(None)
-    stdout, stderr = (ctypes.c_void_p.in_dll(library, name) for name in ("stdout", "stderr"))
+    stdout, stderr = _stream("stdout"), _stream("stderr")
     saved, stdout.value = stdout.value, stderr.value
     return lambda: setattr(stdout, "value", saved)
+
+
+@functools.cache
+def _stream(name: str) -> ctypes.c_void_p:
+    return ctypes.c_void_p.in_dll(ctypes.CDLL(None), name)
 
 
 def _divert_descriptor() -> Callable[[], None]:

@@ -26,6 +26,8 @@ class Model:
         The items that may be unused instead.
     price
         The cost of an unused place, which is 0 if there can be none.
+    sets
+        Each item's set, if every tuple has exactly one item of each.
     tuples, members, costs
         The task's tuples; by slot, their items here, with `MISSING` for none; and their costs.
     taken, constant
@@ -36,6 +38,7 @@ class Model:
     least: Ints
     is_closable: Flags
     price: Floats
+    sets: Ints | None
     tuples: Ints
     members: Ints
     costs: Floats
@@ -54,10 +57,11 @@ class Model:
         if _is_counted(task):
             capacity, least = (np.append(each, task.most_matches) for each in (capacity, least))
             is_closable, price = np.append(is_closable, False), np.append(price, 0)
+        is_aligned = not (task.one_set or task.source.has_missing)
+        sets = np.repeat(np.arange(len(task.shape)), task.shape) if is_aligned else None
         none = np.empty((0, len(task.shape)), np.int32)
-        return cls(
-            capacity, least, is_closable, price, none, members_of(task, none), price[:0], none
-        )
+        members = members_of(task, none)
+        return cls(capacity, least, is_closable, price, sets, none, members, np.empty(0), none)
 
     @cached_property
     def needed(self) -> Ints:
@@ -83,6 +87,11 @@ class Model:
         """How many of some tuples hold each item."""
         members = self.members[:, chosen].ravel()
         return np.bincount(members + 1, minlength=len(self.capacity) + 1)[1:]
+
+    def is_short(self, chosen: Ints | Flags | slice) -> Flags:
+        """Flag the items that some tuples leave below their limits."""
+        used = self.uses(chosen)
+        return used < np.where(used > 0, self.least, self.needed)
 
     def holds_any(self, items: Flags) -> Flags:
         """Flag the tuples that have one of some items."""
@@ -167,14 +176,24 @@ class Model:
 
         Those that have no tuple which `is_open` stay together.
         """
-        head, is_member = self.members.max(axis=0), self.members != MISSING
-        heads = np.broadcast_to(head, is_member.shape)[is_member]
-        label = components(len(self.capacity), heads, self.members[is_member])
+        head, label = self._components()
         is_apart = np.bincount(label[head[is_open]], minlength=len(label)) > 0
         names, label = np.unique(np.where(is_apart[label], label, -1), return_inverse=True)
         bare = dataclasses.replace(self, taken=self.taken[:0], constant=Fraction())
         pairs = zip(groups(label, len(names)), groups(label[head], len(names)), strict=True)
         return [bare.only(tuples)._of_items(items) for items, tuples in pairs]
+
+    @property
+    def largest_part(self) -> int:
+        """The most tuples that are linked by their items."""
+        head, label = self._components()
+        return int(np.bincount(label[head]).max())
+
+    def _components(self) -> tuple[Ints, Ints]:
+        """One item of each tuple, and the component of each item."""
+        head, is_member = self.members.max(axis=0), self.members != MISSING
+        heads = np.broadcast_to(head, is_member.shape)[is_member]
+        return head, components(len(self.capacity), heads, self.members[is_member])
 
     def _of_items(self, items: Ints) -> "Model":
         number = np.full(len(self.capacity) + 1, MISSING)
@@ -185,6 +204,7 @@ class Model:
             least=self.least[items],
             is_closable=self.is_closable[items],
             price=self.price[items],
+            sets=None if self.sets is None else self.sets[items],
             members=number[self.members],
         )
 

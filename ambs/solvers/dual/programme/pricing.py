@@ -83,9 +83,17 @@ class Pricing:
         found = self._catalogue.below(self._whole_dual, ceiling, most)
         return found and self.holding(*found)
 
+    def reduced(self, model: Model) -> Floats:
+        """About the reduced costs of one of its models."""
+        return model.costs - np.append(self.dual, 0)[model.members].sum(axis=0)
+
     def beside(self, model: Model, other: Model) -> Model:
         """A model without the tuples that another has."""
         return model.only(~np.isin(self.keys(model.tuples), self.keys(other.tuples)))
+
+    def joined(self, model: Model, other: Model) -> Model:
+        """A model's tuples, and then those that only another has."""
+        return model.plus(self.beside(other, model))
 
     def keys(self, tuples: Ints) -> Array:
         """One value for each of the task's tuples."""

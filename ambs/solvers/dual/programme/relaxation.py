@@ -1,6 +1,7 @@
 """A model's LP, with the cuts that make closing tight, and a bound that trusts no solver."""
 
 import math
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ambs.arrays import Flags, Floats, Ints
 from ambs.solvers._peers.highs_calls import Status
 from ambs.solvers._peers.simplex import new_simplex
 from ambs.solvers.dual.context import Context, Finished
+from ambs.solvers.dual.programme.cuts import VIOLATION, Cut, counts, covers
 from ambs.solvers.dual.programme.model import Model
 from ambs.task import MISSING
 
@@ -18,8 +20,8 @@ _EPSILON = 2.0**-52
 _WEIGHT_BITS, _DRIFT_BITS = 20, 5
 """HiGHS's tolerances are absolute, and suit weights of about a million, give or take so much."""
 
-_VIOLATION = 1e-3
-"""A cut that is violated by less is not worth a line."""
+_USUAL_LOSS = 0.15
+"""Of the median reduced cost."""
 
 _INTEGRAL = 1e-6
 
@@ -51,8 +53,9 @@ class Relaxation:
     - if it is *elastic*, for each item the places by which it falls short, at a `penalty`;
     - the tuples.
 
-    There is an equation for each item, and a line for each switch. The lines after them are *cuts*:
-    an item that may close has at most so many tuples with one other item, times 1 less its switch.
+    There is an equation for each item, a line for each switch, and the `counts`. The lines after
+    them are *cuts*: an item that may close has at most so many tuples with one other item, times 1
+    less its switch.
 
     Attributes
     ----------
@@ -64,7 +67,7 @@ class Relaxation:
         self.model, self._context = model.only(np.arange(0)), context
         self._simplex = new_simplex()
         count, self._closable = len(model.capacity), np.flatnonzero(model.is_closable)
-        short = np.flatnonzero(model.needed * (penalty is not None))
+        short = np.flatnonzero(model.least * (penalty is not None))
         self.switches = slice(count, count + len(self._closable))
         self.shortfalls = slice(self.switches.stop, self.switches.stop + len(short))
         self.tuples = slice(self.shortfalls.stop, None)
@@ -85,13 +88,15 @@ class Relaxation:
 
         closing = model.price[self._closable] * places
         self.weights = np.concatenate([model.price, closing, np.full(len(short), penalty or 0.0)])
-        self.upper = np.concatenate([room, ones[count:], model.needed[short]]).astype(float)
+        self.upper = np.concatenate([room, ones[count:], model.least[short]]).astype(float)
         self.lower, self._widest = np.zeros(len(self.upper)), self.upper.copy()
         self._sent = self.lower.copy(), self.upper.copy()
         self._exponent = _exponent(np.append(self.weights, model.costs))
         self._simplex.add_lines(csr_array((len(self.most), 0)), self.least, self.most)
-        self._simplex.add_variables(self._others(), self._scaled(self.weights), self.upper)
+        self._simplex.add_variables(self._entered(), self._scaled(self.weights), self.upper)
         self.add(model)
+        self._add_cuts(list(counts(model)))
+        self._covers_left = 0 if penalty is not None else len(model.capacity)
 
     @property
     def least(self) -> Floats:
@@ -109,7 +114,8 @@ class Relaxation:
 
     def matrix(self) -> csc_array:
         """All the lines."""
-        return hstack([self._others(), self._columns(self._lines_of)], format="csc")
+        empty = csc_array((len(self.most), self.tuples.start))
+        return self._entered() + hstack([empty, self._columns(self._lines_of)], format="csc")
 
     def add(self, more: Model) -> None:
         """Add the tuples of a model that has the same items and prices."""
@@ -176,6 +182,10 @@ class Relaxation:
             return self.switches.start + np.flatnonzero(is_open[self.switches])
         return np.flatnonzero(is_open)
 
+    def usual_loss(self, vertex: Vertex) -> float:
+        """About what the bound rises by when a variable is rounded that has a good way out."""
+        return _USUAL_LOSS * float(np.median(np.append(np.abs(vertex.reduced[self.tuples]), 0)))
+
     def tensions(self, vertex: Vertex) -> Floats:
         """For each switch, what its lines cost the LP: a hint of what rounding it will."""
         paid = vertex.duals[self._lines] * self._entries * (self._lines >= len(self.model.capacity))
@@ -212,7 +222,7 @@ class Relaxation:
 
     def _separate(self, x: Floats) -> bool:
         """Add the cuts that `x` violates. False if there is none."""
-        if not (closed := x[self.switches]).any():
+        if not is_fractional(closed := x[self.switches]).any():
             return False
         used = np.flatnonzero(x[self.tuples])
         links, amounts = self._links[:, used], x[self.tuples][used]
@@ -220,22 +230,47 @@ class Relaxation:
         cuts, at = np.unique(links[is_link], return_inverse=True)
         sums = np.bincount(at, np.broadcast_to(amounts, links.shape)[is_link], len(cuts))
         closed = closed[self._switch[cuts // len(self._switch)] - self.switches.start]
-        cuts = cuts[sums > self._most_together(cuts) * (1 - closed) + _VIOLATION]
+        cuts = cuts[sums > self._most_together(cuts) * (1 - closed) + VIOLATION]
         if len(cuts):
             self._cut(cuts)
-        return len(cuts) > 0
+            return True
+        is_open = np.ones(len(self.model.capacity))
+        is_open[self._closable] -= x[self.switches]
+        found = list(islice(covers(self.model, x[self.tuples], is_open), self._covers_left))
+        self._add_cuts(found)
+        self._covers_left -= len(found)
+        return len(found) > 0
+
+    def _add_cuts(self, cuts: list[Cut]) -> None:
+        if not cuts:
+            return
+        parts = [np.append(self._switch[cut.items], self.tuples.start + cut.tuples) for cut in cuts]
+        entries = np.concatenate(
+            [np.append(cut.weights, -np.ones(len(cut.tuples))) for cut in cuts]
+        )
+        lines, variables = (
+            np.repeat(np.arange(len(cuts)), list(map(len, parts))),
+            np.concatenate(parts),
+        )
+        self._enter(len(self.most) + lines, variables, entries)
+        self._send_lines(lines, variables, entries, np.array([cut.most for cut in cuts], float))
+
+    def _send_lines(self, lines: Ints, variables: Ints, entries: Floats, most: Floats) -> None:
+        matrix = csr_array((entries, (lines, variables)), shape=(len(most), len(self.weights)))
+        self._simplex.add_lines(matrix, np.full(len(most), -np.inf), most)
+        self.most = np.append(self.most, most)
 
     def _vertex(self, x: Floats | None, duals: Floats) -> Vertex:
         """Work out the bound of any duals."""
-        count, others = len(self.model.capacity), self.tuples.start
+        count, size = len(self.model.capacity), len(self.weights)
         duals[count:] = np.minimum(duals[count:], 0)
         paid = duals[self._lines] * self._entries
-        weights = self.weights[:others]
-        size = np.abs(weights) + np.bincount(self._variables, np.abs(paid), others)
-        terms = 1 + np.bincount(self._variables, paid != 0, others)
-        reduced = weights - np.bincount(self._variables, paid, others) - _EPSILON * terms * size
-        duals = np.append(duals, 0)
-        reduced = np.append(reduced, _reduced(self.model.costs, self._lines_of, duals))
+        variables, paid = self._variables[paid != 0], paid[paid != 0]
+        duals, reduced = np.append(duals, 0), self.weights.copy()
+        reduced[self.tuples] = _reduced(self.model.costs, self._lines_of, duals)
+        error = (np.abs(reduced) + np.bincount(variables, np.abs(paid), size)) * _EPSILON
+        reduced -= np.bincount(variables, paid, size)
+        reduced -= error * (2 + np.bincount(variables, minlength=size))
         parts = np.append(
             reduced * np.where(reduced < 0, self.upper, self.lower), duals[:-1] * self.most
         )
@@ -279,25 +314,24 @@ class Relaxation:
         lines, switches = first + np.arange(len(cuts)), self._switch[cuts // len(self._switch)]
         order = np.argsort(known := np.append(self._cuts, cuts))
         self._cuts, self._cut_lines = known[order], np.append(self._cut_lines, lines)[order]
-        self._lines, self._variables = (
-            np.append(self._lines, lines),
-            np.append(self._variables, switches),
-        )
-        self._entries, self.most = np.append(self._entries, most), np.append(self.most, most)
+        self._enter(lines, switches, most)
         held = self._lines_of[len(self.model.members) :]
         held[:] = self._cut_lines_of(self._links)
         side, tuples = np.nonzero(held >= first)
-        places = (
-            np.append(held[side, tuples], lines) - first,
-            np.append(self.tuples.start + tuples, switches),
-        )
+        variables = np.append(self.tuples.start + tuples, switches)
         entries = np.append(np.ones(len(tuples)), most)
-        matrix = csr_array((entries, places), shape=(len(cuts), len(self.weights)))
-        self._simplex.add_lines(matrix, np.full(len(cuts), -np.inf), most)
+        self._send_lines(np.append(held[side, tuples], lines) - first, variables, entries, most)
 
-    def _others(self) -> csc_array:
-        """The entries of the variables that are not tuples."""
-        shape = len(self.most), self.tuples.start
+    def _enter(self, lines: Ints, variables: Ints, entries: Floats | Ints) -> None:
+        """Note entries beside those that a tuple has for its members and their links."""
+        self._lines, self._entries = (
+            np.append(self._lines, lines),
+            np.append(self._entries, entries),
+        )
+        self._variables = np.append(self._variables, variables)
+
+    def _entered(self) -> csc_array:
+        shape = len(self.most), len(self.weights)
         return csc_array((self._entries, (self._lines, self._variables)), shape=shape)
 
     def _columns(self, lines: Ints) -> csc_array:

@@ -115,11 +115,13 @@ class Root:
         first = pricing.cheapest(_FIRST_DEPTH)
         penalty = float(np.abs(np.append(first.costs, first.price)).max()) or 1.0
         if start is not None:
-            first = first.plus(pricing.beside(pricing.holding(start), first))
+            first = pricing.joined(first, pricing.holding(start))
         self.relaxation = relaxation = Relaxation(first, self._context, penalty)
         rises = 0
         while True:
             self._vertex = relaxation.solve()
+            if self._vertex.bound == math.inf:  # Only the counts are not elastic.
+                raise infeasible()
             pricing.dual = self._vertex.duals[: len(first.capacity)]
             more = self._improving(pricing.cheapest(_DEPTH))
             if not len(more.costs):
@@ -137,12 +139,27 @@ class Root:
                 penalty, rises = _PENALTY_GROWTH * penalty, rises + 1
                 relaxation.set_penalty(penalty)
 
+    @cached_property
+    def falls_apart(self) -> bool:
+        """Whether the cheap tuples form several parts, in none of which most of them lie."""
+        if (model := self._sample.presolved()) is None or not len(model.costs):
+            return False
+        return 2 * model.largest_part < len(model.costs)
+
     def dive(self) -> Iterator[Found | None]:
         """Round the LP, with a wider choice of tuples."""
         relaxation = self.relaxation
         relaxation.add(self.pricing.beside(self._sample, relaxation.model))
         relaxation.upper[relaxation.shortfalls] = 0
         yield from dive(relaxation)
+
+    def settled(self) -> Model:
+        """The matches that the LP has in full, after a dive that has failed."""
+        x, relaxation = self.relaxation.solve().x, self.relaxation
+        is_full = (
+            np.zeros(len(relaxation.weights), bool) if x is None else x > 1 - settings.INTEGRAL
+        )
+        return relaxation.model.only(is_full[relaxation.tuples])
 
     def cores(
         self, sought: Callable[[], Total], above: Total = -math.inf
@@ -183,8 +200,7 @@ class Root:
         """A model with the tuples of a `solution` first, and then cheap ones."""
         if solution is None:
             return self._sample
-        own = self.pricing.holding(solution)
-        return own.plus(self.pricing.beside(self._sample, own))
+        return self.pricing.joined(self.pricing.holding(solution), self._sample)
 
     def reduced(self, model: Model) -> Floats:
         """The reduced costs of a `sample`."""

@@ -16,10 +16,10 @@ _FAIR_LOSS = 4
 """A step that loses so many times as much as those before it is tried in other ways."""
 
 
-def greedy(model: Model, reduced: Floats) -> Ints | None:
+def greedy(model: Model, reduced: Floats) -> Ints:
     """Take the cheapest tuples that fit: first those that most items need, then those that pay.
 
-    The matches of an item that ends short and may close are dropped. None if another ends short.
+    The matches of an item that ends short and may close are dropped. Others may stay short.
     """
     order = np.argsort(reduced, kind="stable")
     pays = model.costs < np.append(model.price, 0)[model.members].sum(axis=0)
@@ -35,15 +35,18 @@ def greedy(model: Model, reduced: Floats) -> Ints | None:
                 is_chosen[at] = True
                 for item in items:
                     room[item], need[item] = room[item] - (item >= 0), need[item] - 1
-    while (is_short := (used := model.uses(is_chosen)) < model.least * (used > 0)).any():
-        is_chosen &= ~model.holds_any(is_short)
-    return None if (used < model.needed).any() else model.solution(np.flatnonzero(is_chosen))
+    while (is_dropped := model.is_short(is_chosen) & model.is_closable).any():
+        is_chosen &= ~model.holds_any(is_dropped)
+    return model.solution(np.flatnonzero(is_chosen))
 
 
 def dive(relaxation: Relaxation) -> Iterator[Found | None]:
-    """Round several variables at a time, or just one if that loses far more than usual."""
+    """Round several variables at a time, or just one if that loses far more than usual.
+
+    If it ends in no solution, the relaxation is left with the last bounds that had one.
+    """
     vertex = first = relaxation.solve()
-    usual = _DIVE_SHARE * float(np.median(np.append(np.abs(first.reduced[relaxation.tuples]), 0)))
+    usual = relaxation.usual_loss(first)
     steps = 0
     while (x := vertex.x) is not None and len(some := relaxation.fractional(x)):
         is_up = (x[some] % 1 > 0.5) | (some >= relaxation.tuples.start)
@@ -64,6 +67,8 @@ def dive(relaxation: Relaxation) -> Iterator[Found | None]:
             if tried[-1][0].bound <= fair:
                 break
         vertex, relaxation.lower, relaxation.upper = min(tried, key=lambda way: way[0].bound)
+        if vertex.x is None:
+            relaxation.lower, relaxation.upper = before
     if x is not None:
         chosen = relaxation.chosen(x)
         yield Found(relaxation.model.solution(chosen), relaxation.model.total(chosen))

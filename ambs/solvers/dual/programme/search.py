@@ -5,6 +5,7 @@ import math
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from itertools import takewhile
 
 import numpy as np
 
@@ -18,11 +19,11 @@ from ambs.solvers.dual.programme.model import Model
 from ambs.solvers.dual.programme.parts import WHOLE_STEP, Found, Goal, Total
 from ambs.solvers.dual.programme.relaxation import Relaxation
 from ambs.solvers.dual.programme.root import Root, TooMany
-from ambs.solvers.dual.programme.rounding import greedy
+from ambs.solvers.dual.programme.rounding import dive, greedy
 from ambs.solvers.dual.programme.tree import Tree
 from ambs.solvers.dual.state import Strategy
 
-_START_DEPTH = 4
+_START_DEPTH = 8
 """The tuples of each item that a first solution is made from."""
 
 _QUICK_LEVELS = 4
@@ -66,7 +67,7 @@ class Search:
         if root.levels > _QUICK_LEVELS:
             yield from self._start(rounds=1)
         yield from self._bounded(root.smooth())
-        yield from self._start(rounds=max(root.levels // 2, 1))
+        yield from self._start(max(root.levels // 2, 1), mends=root.levels > _QUICK_LEVELS)
         yield from self._bounded(root.fit(self.tuples))
         self._offer(root.solution)
         yield 0
@@ -77,7 +78,7 @@ class Search:
                 yield work
                 credit -= work
                 while credit < 0 and (more := next(neighbours, None)) is not None:
-                    credit += more / _NEIGHBOUR_SHARE
+                    credit += more / (1 if self.tuples is None else _NEIGHBOUR_SHARE)
                     yield more
             return
         self._attempt.has_hope = False
@@ -107,21 +108,37 @@ class Search:
         finally:
             self._attempt.raise_bound(self._root.bound)
 
-    def _start(self, rounds: int) -> Strategy:
+    def _start(self, rounds: int, mends: bool = False) -> Strategy:
         """Make a solution of the tuples that the duals favour, in so many `rounds` of flows."""
         task, pricing = self._attempt.task, self._root.pricing
         cheap = pricing.cheapest(_START_DEPTH)
-        reduced = cheap.costs - np.append(pricing.dual, 0)[cheap.members].sum(axis=0)
+        steps: Iterable[float | Ints] = ()
         if not starts.can_reassign(task):
-            self._offer(greedy(cheap, reduced))
-            return
-        if (tuples := starts.favourites(task, cheap, reduced, pricing.dual)) is None:
-            return
-        for step in starts.reassigned(self._attempt, tuples, rounds):
-            if isinstance(step, np.ndarray):
-                self._offer(step)
-            else:
+            steps = [greedy(cheap, pricing.reduced(cheap))]
+        elif (favoured := starts.favourites(task, cheap, pricing)) is not None:
+            steps = starts.reassigned(self._attempt, favoured, rounds)
+        unfinished = None
+        for step in steps:
+            if not isinstance(step, np.ndarray):
                 yield step
+            elif (unfinished := pricing.holding(step)).is_short(slice(None)).any():
+                continue
+            else:
+                self._offer(step)
+                unfinished = None
+        if mends and unfinished is not None:
+            yield from self._mend(unfinished, cheap)
+
+    def _mend(self, own: Model, cheap: Model) -> Strategy:
+        """Solve ever more matches again around the items that they leave short, up to half."""
+        pricing, before, matches = self._root.pricing, self.tuples, len(own.costs)
+        sample = pricing.joined(own, cheap)
+        size = _FIRST_SIZE + 2 * int(own.is_short(slice(None)).sum())
+        while self.tuples is before and 2 * size < matches:
+            rng, reduced = self._attempt.rng, pricing.reduced(sample)
+            if (model := neighbourhoods.around(sample, matches, reduced, size, rng)) is not None:
+                yield from self._follow(dive(Relaxation(model, self._context)))
+            size *= 2
 
     def _follow(self, steps: Iterable[Found | None]) -> Strategy:
         for found in steps:
@@ -132,8 +149,14 @@ class Search:
     def _prove(self) -> Strategy:
         """Exhaust cores of a rising total, each of which raises the bound to that."""
         root = self._root
-        yield from self._follow(root.dive())
-        cores = root.cores(lambda: min(self._cutoff(), root.ceiling))
+        if root.falls_apart:  # Small parts are searched in full sooner than in several cores.
+            yield from self._plunge(root.sample(None))
+        else:
+            yield from self._follow(root.dive())
+        if self.tuples is None:
+            yield from self._mend(root.settled(), root.sample(None))
+        above = self.total if root.falls_apart and self.tuples is not None else -math.inf
+        cores = root.cores(lambda: min(self._cutoff(), root.ceiling), above)
         while self._is_open:
             total, core = next(cores)
             while core is not None:
@@ -199,15 +222,26 @@ class Search:
                 min(model.constant + Fraction(bound - answer.resolution), total)
             )
 
+    def _plunge(self, sample: Model) -> Strategy:
+        """Search some tuples until there is a better solution."""
+        before = self.tuples
+        if (model := sample.presolved()) is not None:
+            tree = Tree(self._root.relaxation.of(model), Goal(self._cutoff, self._step))
+            yield from takewhile(lambda _: self.tuples is before, self._follow(tree.search()))
+
     def _search_neighbourhoods(self) -> Iterator[float]:
-        """Solve a few related matches again and again."""
+        """Find a solution among cheap tuples if there is none, and solve parts of it again."""
         root, size, centre = self._root, float(_FIRST_SIZE), None
-        while True:
-            if self.tuples is None:
-                if root.lp_bound is None or not self._attempt.has_hope:
-                    return
-                yield settings.WORK_PER_TURN
-                continue
+        depth = _START_DEPTH
+        while self.tuples is None and depth * len(root.pricing.dual) < settings.MOST_MUSCLE:
+            yield from self._plunge(
+                root.pricing.joined(root.sample(None), root.pricing.cheapest(depth))
+            )
+            yield self._context.take_work() + settings.WORK_PER_TURN
+            depth *= 4
+        while self.tuples is None and self._attempt.has_hope:
+            yield settings.WORK_PER_TURN
+        while self.tuples is not None:
             if centre is not self.tuples:
                 sample = root.sample(centre := self.tuples)
                 reduced = root.reduced(sample)

@@ -12,13 +12,14 @@ from ambs.problem.sources import tables
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.flow.two_sets import match_two_sets
 from ambs.solvers.dual.programme.model import Model
+from ambs.solvers.dual.programme.pricing import Pricing
 from ambs.task import MISSING, Grid, Pairs, Task
 from ambs.task.conversion import finite_range
 
 _DEARER = 10
 """Times the range of the costs: what a forbidden tuple costs more than all others."""
 
-_MOST_ENTRIES = 2**24
+_MOST_ENTRIES = 2**23
 """Of the table between the matches and one set, for memory."""
 
 
@@ -70,9 +71,9 @@ def _head_slot(task: Task) -> int:
     return int(np.lexsort((np.array(task.shape), is_shared))[0])
 
 
-def favourites(task: Task, cheap: Model, reduced: Floats, dual: Floats) -> Ints | None:
+def favourites(task: Task, cheap: Model, pricing: Pricing) -> Ints | None:
     """The cheapest tuple of each head that needs a match or is worth one. None if one has none."""
-    slot = _head_slot(task)
+    slot, reduced, dual = _head_slot(task), pricing.reduced(cheap), pricing.dual
     order = np.lexsort((reduced, cheap.members[slot]))
     heads, firsts = np.unique(cheap.members[slot, order], return_index=True)
     best = order[firsts]
@@ -87,30 +88,30 @@ def favourites(task: Task, cheap: Model, reduced: Floats, dual: Floats) -> Ints 
 def reassigned(attempt: Attempt, tuples: Ints, rounds: int) -> Iterator[float | Ints]:
     """Give matches the best members of each set but their head's in turn, within its limits.
 
-    Yields the work, and each round's solution. At the start only the heads need be within limits.
-    A forbidden tuple is only very dear, since a later step may mend it.
+    Yields the work, and each round's allowed matches. At the start only the heads need be within
+    limits. A forbidden tuple is only very dear, since a later step may mend it.
     """
     task, forbidden = attempt.task, len(tuples) + 1
     for _ in range(rounds):
-        before, tuples, count = tuples, tuples.copy(), 0
+        before, tuples = tuples, tuples.copy()
         for slot in np.delete(np.arange(len(task.shape)), _head_slot(task)).tolist():
-            costs = _costs_across(task, tuples, slot)
-            is_forbidden, (low, high) = costs == np.inf, finite_range(costs)
-            costs[is_forbidden] = (
-                high + _DEARER * (high - low + task.integral) if low <= high else 0
-            )
+            hard, soft = _costs_across(task, tuples, slot)
+            is_forbidden, (low, high) = soft == np.inf, finite_range(soft)
+            soft[is_forbidden] = high + _DEARER * (_spread(hard) + high - low) if low <= high else 0
+            costs = hard + soft
             flow = Attempt(_two_way(task, costs, slot), attempt.context, 0, None)
             with suppress(InfeasibleError):
                 yield from match_two_sets(flow)
             if flow.tuples is None:
                 return
             tuples[flow.tuples[:, 0], slot] = flow.tuples[:, 1]
-            count = int(is_forbidden[tuple(flow.tuples.T)].sum())
-        if _is_allowed(task, tuples):
-            yield tuples
-        if np.array_equal(tuples, before) or 0 < forbidden <= count:
+            rows, columns = flow.tuples.T
+            lost = rows[is_forbidden[rows, columns]]
+        if _is_allowed(task, kept := np.delete(tuples, lost, axis=0)):
+            yield kept
+        if np.array_equal(tuples, before) or 0 < forbidden <= len(lost):
             return
-        forbidden = count
+        forbidden = len(lost)
 
 
 def _is_allowed(task: Task, tuples: Ints) -> bool:
@@ -140,20 +141,23 @@ def _two_way(task: Task, costs: Floats, slot: int) -> Task:
     return pairs
 
 
-def _costs_across(task: Task, tuples: Ints, slot: int) -> Floats:
-    """What each item of a slot would add to each match."""
-    source = task.source
+def _spread(costs: Floats) -> float:
+    low, high = finite_range(costs)
+    return max(high - low, 0)
+
+
+def _costs_across(task: Task, tuples: Ints, slot: int) -> tuple[Floats, Floats]:
+    """What each item of a slot would add to each match: with the head alone, and otherwise."""
+    source, costs = task.source, np.zeros((2, len(tuples), task.shape[slot]))
     if isinstance(source, Grid):
-        return np.moveaxis(source.costs, slot, -1)[tuple(np.delete(tuples, slot, axis=1).T)]
+        costs[1] = np.moveaxis(source.costs, slot, -1)[tuple(np.delete(tuples, slot, axis=1).T)]
+        return costs[0], costs[1]
     assert isinstance(source, Pairs)
-    costs = np.zeros((len(tuples), task.shape[slot]))
     for (s, t), table in source.tables.items():
         if slot in (s, t):
             lines = table[tuples[:, s]] if slot == t else table.T[tuples[:, t]]
-            if tables.is_dense(lines):
-                costs += lines
-            else:
-                stored, allowed = lines.tocoo(), np.full(costs.shape, np.inf)
-                allowed[stored.coords] = stored.data
-                costs += allowed
-    return costs
+            if not tables.is_dense(lines):
+                stored, lines = lines.tocoo(), np.full(lines.shape, np.inf)
+                lines[stored.coords] = stored.data
+            costs[int(_head_slot(task) not in (s, t))] += lines
+    return costs[0], costs[1]

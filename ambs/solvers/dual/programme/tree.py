@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,10 @@ _MOST_REFINEMENTS, _MOST_RUNNERS_UP = 2, 3
 """A leaf that only rounding keeps open is solved again in smaller numbers, and then ruled out.
 With more such solutions than this, there are likely to be very many."""
 
+_LEEWAY, _MOST_PAUSED = 0.4, 32
+"""Of the gap, or of what the search has gained: how far a plunge may stray. One that waits may hold
+an LP of its own, so few do."""
+
 _LEAST_GAIN = 1e-3
 """Of the usual gain: a side that gains nothing must not hide what the other does."""
 
@@ -39,17 +43,22 @@ class Node(NamedTuple):
     distance: float = 0.0
 
 
+_Entry: TypeAlias = Node | Iterator[Found | None] | None
+"""What is open: a node, a plunge that waits, or the root."""
+
+
 class Tree:
     """A `Searcher` within the bounds that the relaxation has now. Totals are the task's."""
 
     def __init__(self, relaxation: Relaxation, goal: Goal, refinements: int = 0) -> None:
         self._relaxation, self._model, self._goal = relaxation, relaxation.model, goal
         self._lower, self._upper = relaxation.lower.copy(), relaxation.upper.copy()
-        self._open: list[tuple[float, int, Node | None]] = [(-math.inf, 0, None)]
+        self._open: list[tuple[float, int, _Entry]] = [(-math.inf, 0, None)]
         self._order, self._current = itertools.count(-1, -1), math.inf
         self._closed: Total = math.inf
         self._gains, self._tries = np.zeros((2, 2, len(self._lower)))
-        self._refinements, self._runners_up = refinements, 0
+        self._refinements, self._runners_up, self._paused = refinements, 0, 0
+        self._first = self._usual = 0.0
 
     @property
     def floor(self) -> Total:
@@ -58,9 +67,26 @@ class Tree:
 
     def search(self) -> Iterator[Found | None]:
         while self._open:
-            self._current, _, node = heapq.heappop(self._open)
-            yield from self._plunge(node)
+            self._current, _, entry = heapq.heappop(self._open)
+            if isinstance(entry, Iterator):
+                plunge, self._paused = entry, self._paused - 1
+            else:
+                plunge = self._plunge(entry)
+            for found in plunge:
+                yield found
+                if found is None and self._has_strayed():
+                    self._push(self._current, plunge)
+                    self._current, self._paused = math.inf, self._paused + 1
+                    break
             self._closed, self._current = min(self._closed, self._whole(self._current)), math.inf
+
+    def _has_strayed(self) -> bool:
+        """Whether the plunge has got so far above the best open node that it should wait."""
+        if not self._open or self._paused == _MOST_PAUSED:
+            return False
+        best, cutoff = self._open[0][0], self._cutoff()
+        leeway = min(_LEEWAY * (cutoff - best), _LEEWAY * (best - self._first) + self._usual)
+        return best + leeway < self._current <= cutoff < math.inf
 
     def _plunge(self, node: Node | None) -> Iterator[Found | None]:
         relaxation, model = self._relaxation, self._model
@@ -115,8 +141,8 @@ class Tree:
         for found in itertools.chain(other.search(), [None]):
             floor = other.floor - self._model.constant
             floor = float_below(floor) if isinstance(floor, Fraction) else floor
-            yield found
             self._current = max(self._current, min(floor, reach))
+            yield found
 
     def _tree(self, model: Model, goal: Goal) -> "Tree":
         return Tree(self._relaxation.of(model), goal, self._refinements)
@@ -151,8 +177,8 @@ class Tree:
     def _whole(self, value: float) -> Total:
         return self._model.constant + Fraction(value) if math.isfinite(value) else value
 
-    def _push(self, bound: float, node: Node) -> None:
-        heapq.heappush(self._open, (max(bound, self._current), next(self._order), node))
+    def _push(self, bound: float, entry: _Entry) -> None:
+        heapq.heappush(self._open, (max(bound, self._current), next(self._order), entry))
 
     def _solve(self, node: Node | None) -> Vertex:
         lower, upper, above = self._lower.copy(), self._upper.copy(), node
@@ -162,7 +188,9 @@ class Tree:
             above = above.parent
         self._relaxation.lower, self._relaxation.upper = lower, upper
         vertex = self._relaxation.solve(cutoff := self._cutoff())
-        if node and node.distance and (gain := min(vertex.bound, cutoff) - self._current) < np.inf:
+        if node is None:
+            self._first, self._usual = vertex.bound, self._relaxation.usual_loss(vertex)
+        elif node.distance and (gain := min(vertex.bound, cutoff) - self._current) < np.inf:
             side = int(node.distance > 0)
             self._gains[side, node.variable] += max(gain, 0) / abs(node.distance)
             self._tries[side, node.variable] += 1
