@@ -24,6 +24,7 @@ from ambs.solvers.dual.state import Strategy
 from ambs.solvers.dual.table.layout import fits_table
 from ambs.solvers.dual.teams.first import has_dense_table, start_teams
 from ambs.solvers.dual.teams.pairs import has_singles, match_some_pairs
+from ambs.solvers.dual.teams.single import is_one_team, join_everybody
 from ambs.solvers.dual.tiny import is_tiny, solve_tiny
 from ambs.task import Points, Task
 
@@ -57,6 +58,7 @@ ROUTES: tuple[Route, ...] = (
     Route("two sets", when=is_two_sets, start=match_two_sets),
     # Nothing follows this one, so the routes below it, and the plan, know only plain limits.
     Route("programme", when=lambda task: not fits_table(task), start=solve_programme),
+    Route("one team", when=is_one_team, start=join_everybody),
     Route("blossom", when=is_one_set_of_pairs, start=match_pairs),
     Route("chain", when=is_wide_array, start=chain_first),
 )

@@ -25,6 +25,7 @@ from ambs.solvers.dual.stall import Watch
 from ambs.solvers.dual.state import State, Strategy
 from ambs.solvers.dual.table import Table
 from ambs.solvers.dual.teams.blank import with_blank
+from ambs.solvers.dual.teams.short import among_short_teams, has_few_full_teams
 from ambs.task import Task
 
 
@@ -38,6 +39,12 @@ def solve_task(
         return
     tried = attempt.tried
     if task.teams is not None:
+        if record.distance < math.inf and has_few_full_teams(task):
+            rest, part, view = among_short_teams(task, budget, record)
+            solve_task(rest, gap, seed, workers, part, view)
+            if record.is_within(gap) or budget.spent():
+                return
+            del rest  # before the next table is made
         task, record = with_blank(task, record)
         tried = [route.name for route in ROUTES]  # none of them knows a blank
     Run(task, gap, seed, workers, budget, record, tried).search()
