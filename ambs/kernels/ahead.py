@@ -8,6 +8,7 @@ the list to that cache.
 import importlib
 import pkgutil
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from numba import types
@@ -19,6 +20,8 @@ from ambs.errors import InputError
 from ambs.kernels import signatures
 from ambs.kernels.cache import KernelCache, cache_folder
 
+_NO_FOLDER = "there is no folder to keep compiled code in; set NUMBA_CACHE_DIR to one"
+
 
 def compile_all(starting: Callable[[int, int], object] = lambda done, count: None) -> int:
     """Fill the cache, and tell how many signatures it lacked. `starting` hears of each of those."""
@@ -27,7 +30,7 @@ def compile_all(starting: Callable[[int, int], object] = lambda done, count: Non
         raise InputError("this numba stores no compiled code; is NUMBA_DISABLE_JIT set?")
     lacking = [each for each in listed if not _is_stored(*each)]
     if lacking and cache_folder() is None:
-        raise InputError("there is no folder to keep compiled code in; set NUMBA_CACHE_DIR to one")
+        raise InputError(_NO_FOLDER)
     for done, (kernel, signature) in enumerate(lacking):
         starting(done, len(lacking))
         kernel.compile(signature)
@@ -67,19 +70,14 @@ def reached() -> set[str]:
 
 def relist() -> None:
     """List what has been reached, and keep those of the other lines that still compile."""
-    found = reached()
-    signatures.write([*found, *filter(_still_compiles, set(signatures.read()) - found)])
-
-
-def _still_compiles(line: str) -> bool:
-    try:
-        kernel, signature = signatures.parsed(line)
-        if not all(map(_has_its_fields, signature)):
-            return False
-        kernel.compile(signature)
-    except (AttributeError, ImportError, NumbaError, TypeError):
-        return False
-    return True
+    if cache_folder() is None:
+        raise InputError(_NO_FOLDER)
+    for line in set(signatures.read()) - reached():
+        with suppress(AttributeError, ImportError, NumbaError, TypeError):  # It is out of date.
+            kernel, signature = signatures.parsed(line)
+            if all(map(_has_its_fields, signature)):
+                kernel.compile(signature)
+    signatures.write(reached())
 
 
 def _has_its_fields(kind: Any) -> bool:
