@@ -28,6 +28,8 @@ def enumerated(seed, wide=False):
     path, more = WAYS[seed % 3 if seed % 5 else 3]
     if more and "big-M" in case.costs:
         path, more = WAYS[0]
+    if wide and path != "usual":
+        more = more | paths.PROGRAMME
     return case, oracles.every_solution(case, 1500), paths.taking(path, **more)
 
 

@@ -11,7 +11,10 @@ def _with_share(name, share):
     return tuple(step._replace(share=share) if step.name == name else step for step in plan.PLAN)
 
 
-_SEARCHED = {"ROUTES": tuple(route for route in routes.ROUTES if route.name == "programme")}
+PROGRAMME = {"ROUTES": tuple(route for route in routes.ROUTES if route.name == "programme")}
+"""To go with a path that has no routes, for limits that the plan does not know."""
+
+_SEARCHED = {"ROUTES": ()}
 _PRICED = _SEARCHED | {"MOST_OUTRIGHT": 0}
 _CROWDED = _PRICED | {
     "HEAD_START": 0,

@@ -28,7 +28,7 @@ def as_if_large(monkeypatch):
 
 
 def is_proved(case, best, seed):
-    with paths.taking(["no routes", "pair search"][seed // 3 % 2]):
+    with paths.taking(["no routes", "pair search"][seed // 3 % 2], **paths.PROGRAMME):
         result = check(case, best, "dual")
     return result is None or result.status == "optimal"
 
