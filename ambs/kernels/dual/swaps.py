@@ -65,9 +65,10 @@ class Scratch(NamedTuple):
 
 
 class Heat(NamedTuple):
-    """A move is made if its change is below ``temperature * noise - least_saving``."""
+    """A move is made if its change is below ``temperature * scale * noise - least_saving``."""
 
     temperature: float
+    scale: Floats  # for each item
     least_saving: float
     noise: Floats  # exponential
     seed: int
@@ -251,15 +252,19 @@ def _shortlist(changes: Floats, options: Ints, least: Floats) -> None:
 
 
 @inner_kernel
-def _best(changes: Floats, heat: Heat, noise: Floats) -> tuple[int, bool]:
+def _best(changes: Floats, heat: Heat, item: int, seed: int) -> tuple[int, bool]:
     """The option that saves most as noise has it, or -1; and whether one that loses could pass."""
+    temperature, noise = (
+        heat.temperature * heat.scale[item],
+        heat.noise[(seed >> 16) % NOISE_SPAN :],
+    )
     best, least, passed, uphill = -1, -heat.least_saving, 0, 0
     for option in range(len(changes)):  # this loop vectorises, and mostly spares the next
-        passes = changes[option] - heat.temperature * noise[option] < -heat.least_saving
+        passes = changes[option] - temperature * noise[option] < -heat.least_saving
         passed += passes
         uphill += passes & (changes[option] > heat.least_saving)
     for option in range(len(changes) if passed else 0):
-        felt = changes[option] - heat.temperature * noise[option]
+        felt = changes[option] - temperature * noise[option]
         if felt < least:
             best, least = option, felt
     return best, uphill > 0
@@ -286,7 +291,7 @@ def visit(
         _bar_twins(costs, item, changes)
         if lists.options.shape[1]:
             _shortlist(changes, lists.options[item], lists.changes[item])
-        best, is_tempted = _best(changes, heat, heat.noise[(seed >> 16) % NOISE_SPAN :])
+        best, is_tempted = _best(changes, heat, int(item), seed)
         tempted += is_tempted
         if best >= 0:
             moves += 1
@@ -320,7 +325,7 @@ def try_shortlists(
                 here, there = np.uintp(mates[slot]), np.uintp(others[slot])
                 change += np.float64(dense[here, partner]) + np.float64(dense[item, there])
             changes[at] = np.inf if away in (home, outside) else change
-        best, _ = _best(changes, heat, heat.noise[(seed >> 16) % NOISE_SPAN :])
+        best, _ = _best(changes, heat, int(item), seed)
         if best >= 0:
             partner = np.uintp(costs.begin[item] + options[best])
             away, slot, place = match_of[partner], slot_of[item], slot_of[partner]

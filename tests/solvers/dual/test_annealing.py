@@ -214,3 +214,16 @@ def test_it_closes_teams_where_larger_ones_cost_less():
     assert len(swaps.members[swaps.members.min(axis=1) < 60]) == 11
     assert swaps.total < before
     assert sorted(swaps.members[swaps.members < 60]) == list(range(60))
+
+
+def test_points_far_apart_are_tempted_as_often_as_those_in_a_crowd():
+    points = np.random.default_rng(0).random((200, 2))
+    points[100:] = 100 + 10 * points[100:]
+    state, _ = begun(ambs.Problem.from_pairwise(cdist(points, points), size=5))
+    anneal(state, 1)
+    swaps = Swaps(state, finished(item_costs.item_costs(state)))
+    finished(swaps.tabulate())
+    temperature = finished(swaps.usual_loss()) / 2
+    tempted = [finished(swaps.visit(100, temperature))[1] for _ in range(20)]
+    crowd, apart = sum(tempted[0::2]), sum(tempted[1::2])
+    assert crowd / 3 < apart < 3 * crowd

@@ -19,7 +19,8 @@ from ambs.solvers.dual import routes
 from ambs.solvers.dual.heuristics import item_costs
 from ambs.solvers.dual.heuristics.swaps import Swaps
 from ambs.solvers.dual.heuristics.teams import TeamSearch
-from ambs.solvers.dual.run import Run
+from ambs.solvers.dual.run import Run, solve_task
+from ambs.solvers.dual.teams import short
 from ambs.solvers.dual.teams.blank import with_blank
 from ambs.task import normalise
 from tests.solvers.dual import paths
@@ -190,3 +191,37 @@ def test_the_table_with_the_blank_takes_the_place_of_the_tasks():
     finally:
         tracemalloc.stop()
     assert held < 1.2 * kept[0].source.tables[0, 1].nbytes
+
+
+@pytest.mark.parametrize(("n", "count"), [(9, 4), (10, 3), (10, 4)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_search_of_the_short_teams_proves_nothing_about_all(n, count, kind):
+    table = drawn(n, kind, 0, n)
+    with mock.patch.object(short, "_MOST_FULL", 1):
+        result = ambs.solve(ambs.Problem.from_pairwise(table, teams=count))
+    best = by_enumeration(table, count)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(best, rel=1e-12))
+
+
+def test_beside_one_trio_the_pairs_are_matched_by_blossoms_at_once():
+    table = distances(41)
+    objective, budget = Objective(ambs.Problem.from_pairwise(table, teams=20)), Budget()
+    task = normalise(objective)
+    record = Record(objective, task, budget)
+    record.offer([[0, 1, 2], *([item, item + 1, -1] for item in range(3, 41, 2))])
+    rest, part, view = short.among_short_teams(task, budget, record)
+    solve_task(rest, 0.0, 0, Workers(), part, view)
+    assert record.cost == pytest.approx(cost_of(table, range(3)) + by_highs(table[3:, 3:], 19))
+    assert record.bound is None
+    budget.interrupt()
+    assert part.spent()
+
+
+def test_one_team_of_everybody_needs_no_search():
+    table = distances(60)
+    result = ambs.solve(ambs.Problem.from_pairwise(table, teams=1))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(table.sum() / 2))
+    assert set(result.phases) == {"one team"}
+    table[3, 5] = table[5, 3] = np.inf
+    with pytest.raises(ambs.InfeasibleError):
+        ambs.solve(ambs.Problem.from_pairwise(table, teams=1))

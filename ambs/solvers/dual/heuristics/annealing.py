@@ -3,7 +3,8 @@
 The temperature follows from the search itself: it is steered so that the share of items that are
 tempted uphill falls evenly to none. So costs of any scale and shape spend their time where
 matches form. At first that share is raised, until many items have left their matches: among points,
-most moves are only to and fro. Anneals grow, and the last is stretched to the time that is left.
+most moves are only to and fro. Each item feels the temperature on the scale of its own losses.
+Anneals grow, and the last is stretched to the time that is left.
 
 Kirkpatrick, Gelatt and Vecchi, Optimization by simulated annealing, Science 220 (1983).
 """

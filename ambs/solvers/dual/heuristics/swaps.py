@@ -4,15 +4,20 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ambs.arrays import Ints
+from ambs.arrays import Floats, Ints
 from ambs.kernels.dual import swaps as kernel
 from ambs.solvers.dual import settings
-from ambs.solvers.dual.heuristics.item_costs import fits, places
+from ambs.solvers.dual.heuristics.item_costs import FORBIDDEN, fits, places
 from ambs.solvers.dual.state import State, Strategy
 from ambs.task import MISSING
 
 LEAST_SAVING = 2.0**-42
 """In the units of the costs. Anything less may be the rounding of the gains."""
+_TELLING_OPTION, _SCALE_POWER = 4, 0.8
+"""Its fifth best option tells an item's scale: the first are chance, and later ones may be barred.
+That is one sample, so the temperature follows it only in part."""
+_MOST_RATIO = 50
+"""Of an item's losses, beside the usual ones. Any further out, they come from ties or a big M."""
 _CACHE = 2**25
 """Bytes of costs at which most reads of single entries miss the cache."""
 
@@ -90,7 +95,7 @@ class Swaps:
         row_work = 1.5 * costs.starts[-1] / items if costs.absent else 0.4 * items
         self._move_work = 40 + 2 * row_work + 4 * slots
         self.offer_work = 20 * settings.WORK_PER_PYTHON_STEP + 30 * rows * slots**2
-        self._next = 0
+        self._next, self._scale = 0, np.ones(items)
 
     @property
     def total(self) -> float:
@@ -148,9 +153,13 @@ class Swaps:
             kernel.tabulate(self.costs, matches, match, match + 1)
 
     def usual_loss(self) -> Generator[float, None, float]:
-        """List every item's options, and give what the least of those that lose typically does."""
+        """List every item's options, and give what the least of those that lose typically does.
+
+        From then on, an item whose options lose more than others' feels a higher temperature.
+        """
         yield from self.visit(self.items, 0.0, lists=True)
         changes = self.lists.changes
+        self._scale = _scales(changes[:, _TELLING_OPTION])
         least = np.where(changes > LEAST_SAVING, changes, np.inf).min(axis=1)
         return float(np.median(least[least < np.inf])) if least.min() < np.inf else 0.0
 
@@ -191,7 +200,7 @@ class Swaps:
 
     def _heat(self, temperature: float) -> kernel.Heat:
         seed = int(self._state.rng.integers(2**31))
-        return kernel.Heat(float(temperature), LEAST_SAVING, self._noise, seed)
+        return kernel.Heat(float(temperature), self._scale, LEAST_SAVING, self._noise, seed)
 
     def _turns(self, count: int, work: float) -> Iterator[Ints]:
         """The next items, round and round, in runs for one call each."""
@@ -200,3 +209,16 @@ class Swaps:
             items = np.arange(self._next, self._next + min(stride, count - done)) % self.items
             self._next = (self._next + len(items)) % self.items
             yield items
+
+
+def _scales(reach: Floats) -> Floats:
+    """Each item's factor on the temperature, given what one of its better options loses.
+
+    At one temperature for all, the matches of outliers are frozen while those in crowds still melt.
+    """
+    is_known = (reach > LEAST_SAVING) & (reach < FORBIDDEN / 2)
+    if not is_known.any():
+        return np.ones(len(reach))
+    ratio = reach / np.median(reach[is_known])
+    is_known &= (ratio > 1 / _MOST_RATIO) & (ratio < _MOST_RATIO)
+    return np.where(is_known, ratio, 1) ** _SCALE_POWER
