@@ -111,7 +111,8 @@ def serve_rows(
     work = 0
     if row == 0:
         for column in range(len(columns.used)):
-            lower_dual(rows, columns, column)
+            if columns.used[column]:
+                lower_dual(rows, columns, column)
             space.columns[_FULL, column] = fullness(columns, column)
     while row < len(rows.used) and work < quota:
         is_content = rows.used[row] >= rows.least[row] and rows.dual[row] >= rows.price[row]
@@ -161,6 +162,7 @@ def _serve(
             through = reach + (rows.price[row] - rows.dual[row])
             if through < end and rows.used[row] + (row == source) > rows.least[row]:
                 end, end_row, end_column = through, row, NOBODY
+        if row != NOBODY and rows.capacity[row] > 1:
             # The row cannot take a partner again. One that has one place is as far as it is.
             for place in range(rows.first[row], rows.first[row] + rows.used[row]):
                 mate = rows.mates[place]
@@ -192,7 +194,7 @@ def _serve(
         elif row != NOBODY or (depth == 0 and nearest == np.inf):  # With no row, it only looks.
             work += len(distance) // _DENSE_ARCS_PER_WORK
             costs = arcs.costs[first : first + len(distance)]
-            offset = source if rows.capacity[source] > 1 else 0
+            offset = source if hidings else 0
             nearest, nearest_column, free = _scan_dense(costs, base, row, space.columns, offset)
             if free < end:
                 end, end_row = free, NOBODY
@@ -240,6 +242,8 @@ def _serve(
                 place, waiting = place + 1 if place + 1 < count else 0, waiting - 1
                 mate = columns.mates[first + place]
                 slack = rows.dual[mate] + columns.dual[column] - columns.paid[first + place]
+                if rows.capacity[mate] == 1 and columns.capacity[column] < PLACES_FOR_SLACK:
+                    slack = 0.0  # Any is rounding.
                 through = reach + slack
                 work += _WORK_PER_SPARSE_ARC
                 if through >= min(row_distance[mate], end):
@@ -284,7 +288,7 @@ def _serve(
     for at in range(closings):
         column = int(closed[at])
         most_places = max(most_places, columns.capacity[column])
-        if 1 < columns.capacity[column] < PLACES_FOR_SLACK:
+        if rows.capacity[source] > 1 and 1 < columns.capacity[column] < PLACES_FOR_SLACK:
             lower_dual(rows, columns, column)
     if most_places >= PLACES_FOR_SLACK:
         for at in range(scans):

@@ -10,14 +10,15 @@ from ambs.kernels.jit import inner_kernel
 
 NOBODY = -1
 
-PLACES_FOR_SLACK = 8
+PLACES_FOR_SLACK = 32
 """A search that closes a column with fewer gains too little by passing over some of its rows."""
 
 
 class Side(NamedTuple):
     """The items of one set. Each has `used` partners, which are in `mates` from its `first` on.
 
-    `paid` holds, in the same places, the costs of the pairs in which an item has several places.
+    Its other places hold `NOBODY`. `paid` holds, in the same places, the costs of the pairs in
+    which an item has several places.
     """
 
     capacity: Ints
@@ -48,6 +49,7 @@ def exchange(side: Side, item: int, old: int, new: int, cost: float) -> None:
             place += 1
         end -= 1
         side.mates[place], side.paid[place] = side.mates[end], side.paid[end]
+        side.mates[end] = NOBODY
     if new != NOBODY:
         side.mates[end], side.paid[end] = new, cost
         end += 1
@@ -75,9 +77,9 @@ def raise_dual(arcs: Arcs, rows: Side, columns: Side, hidden: Floats, row: int) 
 
 @inner_kernel
 def lower_dual(rows: Side, columns: Side, column: int) -> None:
-    """Take all the slack that it can spare from a full column, so that few searches close it."""
+    """If a column with partners is full, take what slack it can spare, so few searches close it."""
     first, count = columns.first[column], columns.used[column]
-    if count < max(columns.capacity[column], 1):
+    if count < columns.capacity[column]:
         return
     if count > 1 or rows.capacity[columns.mates[first]] > 1:
         dual = -np.inf

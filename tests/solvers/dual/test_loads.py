@@ -83,7 +83,9 @@ def test_limits_and_prices_agree_with_highs(most):
         sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, (30, 17), most)))
 
 
-@pytest.mark.parametrize(("shape", "most"), [((400, 4), (1, 130)), ((5, 300), (150, 3))])
+@pytest.mark.parametrize(
+    ("shape", "most"), [((400, 4), (1, 130)), ((5, 300), (150, 3)), ((50, 50), (45, 45))]
+)
 def test_crowded_items_agree_with_highs(shape, most):
     sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, shape, most)))
 

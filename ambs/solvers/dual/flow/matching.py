@@ -94,25 +94,29 @@ def _is_crowded(items: Items) -> bool:
 def _match_from_rows(
     network: Network, whole: bool, context: Context, guess: Floats | None, turned: Network | None
 ) -> Matching:
-    """Crowded columns take their duals from a sample of the rows, so that they fill up late.
-
-    Searches through them are long for their many rows, which rough rounds would only repeat.
-    """
-    is_crowded = _is_crowded(network.columns) and len(network.rows.price) > settings.CROWDED_PLACES
-    if guess is None and is_crowded:
-        with suppress(InfeasibleError):
-            guess = match(network.sample(settings.SAMPLE_STRIDE), whole, context).column_duals
-    duals = _first_duals(network) if guess is None else guess
+    duals = _first_duals(network, whole, context) if guess is None else guess
     search = Search(network, duals, whole, context, turned)
     try:
-        search.finish(may_scale=not is_crowded)
+        search.finish(may_scale=not _starts_from_sample(network))
     except Finished:
         proof = certified(network, search.duals, whole)
         return Matching(search.hasty_pairs(), *proof)
     return Matching(search.pairs(), *certified(network, search.duals, whole))
 
 
-def _first_duals(network: Network) -> Floats:
+def _starts_from_sample(network: Network) -> bool:
+    """Searches through crowded columns are long for their rows, which rough rounds would repeat."""
+    return _is_crowded(network.columns) and len(network.rows.price) > settings.CROWDED_PLACES
+
+
+def _first_duals(network: Network, whole: bool, context: Context) -> Floats:
+    """A guess at the columns' duals. With those of a sample, crowded ones fill up late."""
+    if _starts_from_sample(network):
+        sample = network.sample(settings.SAMPLE_STRIDE)
+        search = Search(sample, _first_duals(sample, whole, context), whole, context, None)
+        with suppress(InfeasibleError, Finished):
+            search.finish(may_scale=False)
+            return search.duals
     duals = network.columns.price.copy()
     if (is_required := duals == np.inf).any():
         minima = network.column_minima()

@@ -17,7 +17,7 @@ from ambs.arrays import Floats, Ints
 from ambs.errors import infeasible
 from ambs.kernels.dual.arcs import Arcs
 from ambs.kernels.dual.paths import INFEASIBLE, new_workspace, serve_rows, work_of_pass
-from ambs.kernels.dual.sides import Side
+from ambs.kernels.dual.sides import NOBODY, Side
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.context import Context
 from ambs.solvers.dual.flow.network import Items, Network
@@ -63,9 +63,10 @@ class Search:
     def pairs(self) -> Ints:
         """A row and a column for each."""
         rows = self._rows
-        owners = np.arange(len(rows.used)).repeat(rows.capacity)
-        places = (np.arange(len(owners)) < (rows.first + rows.used)[owners]).nonzero()[0]
-        return np.column_stack([owners[places], rows.mates[places]])
+        mates = rows.mates[rows.mates != NOBODY]
+        pairs = np.empty((len(mates), 2), np.int64)
+        pairs[:, 0], pairs[:, 1] = np.arange(len(rows.used)).repeat(rows.used), mates
+        return pairs
 
     def finish(self, may_scale: bool) -> None:
         """Make the pairs optimal."""
@@ -155,7 +156,7 @@ def _serve_greedily(arcs: Arcs, rows: Side, columns: Side) -> bool:
 def _new_side(items: Items, duals: Floats) -> Side:
     capacity, price, least = items
     ends = capacity.cumsum()
-    used, mates = np.zeros(len(ends), np.int64), np.empty(ends[-1], np.int64)
+    used, mates = np.zeros(len(ends), np.int64), np.full(ends[-1], NOBODY)
     least = used.copy() if least is None else least
     return Side(capacity, least, price, duals, used, ends - capacity, mates, np.empty(len(mates)))
 
