@@ -93,7 +93,7 @@ def test_crowded_items_agree_with_highs(shape, most):
 @pytest.mark.parametrize("most", [(1, 1), (3, 12)])
 def test_rough_rounds_leave_the_optimum_exact(most, monkeypatch):
     monkeypatch.setattr(search, "_PASSES_BEFORE_SCALING", 0.5)
-    with taking("usual", WORK_PER_CALL=100):
+    with taking("usual", WORK_PER_CALL=1e2):
         sweep(range(EXAMPLES // 16), lambda seed: check(Loads(seed, (30, 17), most)))
 
 
@@ -111,7 +111,7 @@ def test_the_most_matches_are_proved_within_the_least_uses():
 
 
 def test_a_stopped_run_with_no_work_to_spare_gives_the_unwanted_their_least_use(monkeypatch):
-    monkeypatch.setattr(search, "_WORK_AFTER_STOP", 1)
+    monkeypatch.setattr(search, "_WORK_AFTER_STOP", 1.0)
     random = np.random.default_rng(0)
     problem = ambs.Problem.from_pairwise({("a", "b"): random.random((40, 30)) + np.arange(30)})
     result = ambs.solve(problem, capacity={"a": 2, "b": 6}, min_use={"b": 2}, time_limit=0)
