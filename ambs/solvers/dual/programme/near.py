@@ -14,8 +14,8 @@ from ambs.solvers._workers import Workers
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.context import Context, Finished
 from ambs.solvers.dual.programme import neighbourhoods
+from ambs.solvers.dual.programme.model import Model
 from ambs.solvers.dual.programme.parts import WHOLE_STEP, Found, Goal, Total
-from ambs.solvers.dual.programme.relaxation import Relaxation
 from ambs.solvers.dual.programme.root import Root, TooMany
 from ambs.solvers.dual.programme.rounding import dive
 from ambs.solvers.dual.programme.tree import Tree
@@ -87,20 +87,21 @@ class Ranking(Ranks):
             cores = self._root.cores(self._sought, above=self.best[0].total)
             while not self.is_complete:
                 total, core = next(cores)
-                if core is not None:
-                    self._exhaust(self._root.relaxation.of(core), total)
-                sought = self._sought()
-                self.floor = max(self.floor, min(total, sought))
-                if total >= sought:
-                    self.floor = self.floor if len(self.best) == self._k else math.inf
+                floor = total if core is None else self._exhaust(core, total)
+                self.floor = max(self.floor, min(floor, self._sought()))
+                if floor >= self._root.ceiling:
+                    self.floor = math.inf
+                if total >= self._sought():
                     return
 
-    def _exhaust(self, relaxation: Relaxation, total: Fraction) -> None:
-        tree = Tree(relaxation, Goal(lambda: min(total, self._sought())))
+    def _exhaust(self, core: Model, total: Fraction) -> Total:
+        """Rank a core's solutions up to a total. Returns a total below which all have been seen."""
+        tree = Tree(self._root.relaxation.of(core), Goal(lambda: min(total, self._sought())))
         for found in tree.search():
             if found is not None:
                 self._add(found.tuples)
             self.floor = max(self.floor, min(tree.floor, total))
+        return min(tree.floor, total)
 
     def _sought(self) -> Fraction:
         """The most that a solution can come to and still change the ranking."""
@@ -151,7 +152,7 @@ class Union:
                     relaxation.lower, relaxation.upper = lower.copy(), upper.copy()
                     relaxation.lower[first + at] = relaxation.upper[first + at] = value
                     tree = Tree(relaxation, Goal(lambda: self._limit))
-                    if not self._finds(tree.search()):
+                    if not self._finds(tree.search()) and tree.floor >= self._limit:
                         lower[first + at] = upper[first + at] = 1 - value
                         flags[at] = False
 

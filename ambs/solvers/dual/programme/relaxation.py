@@ -54,49 +54,55 @@ class Relaxation:
     - the tuples.
 
     There is an equation for each item, a line for each switch, and the `counts`. The lines after
-    them are *cuts*: an item that may close has at most so many tuples with one other item, times 1
-    less its switch.
+    them are `covers`, and cuts on *links*: an item that may close has at most so many tuples with
+    one other item, times 1 less its switch.
 
     Attributes
     ----------
     lower, upper
         The bounds of the variables. A search may change them.
+    widest
+        The first upper bounds of the variables that are not tuples.
+    closable
+        The items of the switches.
     """
 
     def __init__(self, model: Model, context: Context, penalty: float | None = None) -> None:
         self.model, self._context = model.only(np.arange(0)), context
         self._simplex = new_simplex()
-        count, self._closable = len(model.capacity), np.flatnonzero(model.is_closable)
+        count, self.closable = len(model.capacity), np.flatnonzero(model.is_closable)
         short = np.flatnonzero(model.least * (penalty is not None))
-        self.switches = slice(count, count + len(self._closable))
+        self.switches = slice(count, count + len(self.closable))
         self.shortfalls = slice(self.switches.stop, self.switches.stop + len(short))
         self.tuples = slice(self.shortfalls.stop, None)
         self._switch = np.cumsum(model.is_closable) - 1 + count
 
-        room, places = model.capacity - model.least, model.capacity[self._closable]
+        room, places = model.capacity - model.least, model.capacity[self.closable]
         switches, items = np.arange(count, self.switches.stop), np.arange(count)
-        self._lines = np.concatenate([items, switches, self._closable, switches, short])
+        self._lines = np.concatenate([items, switches, self.closable, switches, short])
         shorts = np.arange(self.shortfalls.start, self.shortfalls.stop)
-        self._variables = np.concatenate([items, self._closable, switches, switches, shorts])
+        self._variables = np.concatenate([items, self.closable, switches, switches, shorts])
         ones = np.ones(self.switches.stop)
-        self._entries = np.concatenate([ones, places, room[self._closable], np.ones(len(short))])
-        self.most = np.append(model.capacity, room[self._closable]).astype(float)
+        self._entries = np.concatenate([ones, places, room[self.closable], np.ones(len(short))])
+        self.most = np.append(model.capacity, room[self.closable]).astype(float)
         self._links: Ints = np.empty((0, 0), np.int64)
         self._lines_of = self.model.members
         self._cuts: Ints = np.empty(0, np.int64)
         self._cut_lines = self._cuts
 
-        closing = model.price[self._closable] * places
+        closing = model.price[self.closable] * places
         self.weights = np.concatenate([model.price, closing, np.full(len(short), penalty or 0.0)])
         self.upper = np.concatenate([room, ones[count:], model.least[short]]).astype(float)
-        self.lower, self._widest = np.zeros(len(self.upper)), self.upper.copy()
+        self.lower, self.widest = np.zeros(len(self.upper)), self.upper.copy()
         self._sent = self.lower.copy(), self.upper.copy()
         self._exponent = _exponent(np.append(self.weights, model.costs))
         self._simplex.add_lines(csr_array((len(self.most), 0)), self.least, self.most)
         self._simplex.add_variables(self._entered(), self._scaled(self.weights), self.upper)
         self.add(model)
         self._add_cuts(list(counts(model)))
-        self._covers_left = 0 if penalty is not None else len(model.capacity)
+        self._covers_left = 0
+        if penalty is None:
+            self.seal()
 
     @property
     def least(self) -> Floats:
@@ -133,6 +139,10 @@ class Relaxation:
         self._sent = np.append(self._sent[0], 0 * ones), np.append(self._sent[1], ones)
         if abs(_exponent(self.weights) - self._exponent) > _DRIFT_BITS:
             self._send_weights()
+
+    def seal(self) -> None:
+        """Allow no shortfall. No more tuples may be added, so cuts can name them (`covers`)."""
+        self.upper[self.shortfalls], self._covers_left = 0, len(self.model.capacity)
 
     def set_penalty(self, penalty: float) -> None:
         """Change the cost of falling short by a place."""
@@ -191,35 +201,6 @@ class Relaxation:
         paid = vertex.duals[self._lines] * self._entries * (self._lines >= len(self.model.capacity))
         return -np.bincount(self._variables, paid, self.tuples.start).astype(float)
 
-    def core(self, others: Model | None, vertex: Vertex, gap: float) -> Model | None:
-        """A model of the solutions within the bounds, and within `gap` of the vertex's bound.
-
-        It has these tuples or, for a vertex of the first bounds, some `others` in their place. The
-        duals are taken out of its costs, as whole numbers if those are. None if counting shows that
-        there is no such solution.
-        """
-        model, lower, upper, reduced = self.model, self.lower, self.upper, vertex.reduced
-        count, first = len(model.capacity), self.tuples.start
-        if others is not None:
-            model, ones = others, np.ones(len(others.costs))
-            upper = np.append(self._widest, ones)
-            lower = np.zeros(len(upper))
-            reduced = np.append(reduced[:first], self.reduced(others, vertex))
-        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            reach = np.fmin(np.floor(gap * (1 + 4 * _EPSILON) / np.abs(reduced)), upper - lower)
-        low = np.where(reduced < 0, upper - reach, lower).astype(np.int64)
-        high = np.where(reduced > 0, lower + reach, upper).astype(np.int64)
-        least, most = model.capacity - high[:count], model.capacity - low[:count]
-        is_closable = model.is_closable & (low[:count] == 0)  # A closed item has no unused place.
-        is_closable[self._closable] &= high[self.switches] > 0
-        closed = self._closable[low[self.switches] > 0]
-        least[closed] = most[closed] = 0
-        dual, is_kept = vertex.duals[:count], high[first:] > 0
-        model = model.only(is_kept)
-        is_whole = not (np.append(model.costs, model.price) % 1).any()
-        model = model.shifted(np.rint(dual) if is_whole else dual).within(least, most, is_closable)
-        return model.taking(low[first:][is_kept] > 0).presolved()
-
     def _separate(self, x: Floats) -> bool:
         """Add the cuts that `x` violates. False if there is none."""
         if not is_fractional(closed := x[self.switches]).any():
@@ -235,7 +216,7 @@ class Relaxation:
             self._cut(cuts)
             return True
         is_open = np.ones(len(self.model.capacity))
-        is_open[self._closable] -= x[self.switches]
+        is_open[self.closable] -= x[self.switches]
         found = list(islice(covers(self.model, x[self.tuples], is_open), self._covers_left))
         self._add_cuts(found)
         self._covers_left -= len(found)
@@ -248,10 +229,8 @@ class Relaxation:
         entries = np.concatenate(
             [np.append(cut.weights, -np.ones(len(cut.tuples))) for cut in cuts]
         )
-        lines, variables = (
-            np.repeat(np.arange(len(cuts)), list(map(len, parts))),
-            np.concatenate(parts),
-        )
+        lines = np.repeat(np.arange(len(cuts)), list(map(len, parts)))
+        variables = np.concatenate(parts)
         self._enter(len(self.most) + lines, variables, entries)
         self._send_lines(lines, variables, entries, np.array([cut.most for cut in cuts], float))
 
@@ -282,7 +261,7 @@ class Relaxation:
         """For each tuple, the cuts that could hold it. A cut is known by its two items."""
         model, count = self.model, len(self.model.capacity)
         is_closable, links = np.append(model.is_closable, False), []
-        for s, first in enumerate(members if len(self._closable) else ()):
+        for s, first in enumerate(members if len(self.closable) else ()):
             for t, second in enumerate(members):
                 if s != t:
                     is_link = is_closable[first] & (second != MISSING)
@@ -324,10 +303,8 @@ class Relaxation:
 
     def _enter(self, lines: Ints, variables: Ints, entries: Floats | Ints) -> None:
         """Note entries beside those that a tuple has for its members and their links."""
-        self._lines, self._entries = (
-            np.append(self._lines, lines),
-            np.append(self._entries, entries),
-        )
+        self._lines = np.append(self._lines, lines)
+        self._entries = np.append(self._entries, entries)
         self._variables = np.append(self._variables, variables)
 
     def _entered(self) -> csc_array:

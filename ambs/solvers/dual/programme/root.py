@@ -11,6 +11,7 @@ from ambs.arrays import Floats, Ints
 from ambs.errors import infeasible
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.context import Context
+from ambs.solvers.dual.programme.fixing import core_within
 from ambs.solvers.dual.programme.model import Model
 from ambs.solvers.dual.programme.parts import WHOLE_STEP, Found, Total
 from ambs.solvers.dual.programme.pricing import Pricing
@@ -26,6 +27,7 @@ _PLAIN_ITEMS, _LEVELS_PER_DOUBLING, _MOST_LEVELS = 250, 3, 8
 """The simplex method's work grows with the square of the items, so more are smoothed for longer."""
 
 _COOLING, _ROUNDS, _WORK_PER_SCALING = 0.55, 20, 12
+"""So many rounds settle the duals at a temperature that is this share of the last."""
 
 _PENALTY_GROWTH, _EAGER_RISES = 4, 3
 """The penalty for falling short also keeps the first duals from swinging, so it rises by steps."""
@@ -33,7 +35,9 @@ _PENALTY_GROWTH, _EAGER_RISES = 4, 3
 _GAP_GROWTH, _CORE_GROWTH = 2, 1.8
 """A core is searched only if it has so many times the tuples of the last, or is the last."""
 
-_MOST_CORE = 2**18
+_MOST_CORE, _MOST_MEMBERS = 2**17, 2**20
+"""The tuples of a core, and the members of all that are listed for it, which cannot be stopped."""
+
 _EPSILON = 2.0**-52
 
 
@@ -48,6 +52,8 @@ class Root:
     ----------
     lp_bound
         That of the last duals, from which the gap of a `core` counts. None unless `fit` finds it.
+    estimate
+        No bound, but a total that the optimum is likely to reach. A `dive` finds it.
     relaxation
         The LP, once `fit` has begun.
     """
@@ -56,6 +62,7 @@ class Root:
         self._task, self._context = task, context
         self.pricing = Pricing(task, context, rng)
         self.lp_bound: Fraction | None = None
+        self.estimate: Total = -math.inf
         self.relaxation: Relaxation
         self._vertex: Vertex
 
@@ -150,7 +157,9 @@ class Root:
         """Round the LP, with a wider choice of tuples."""
         relaxation = self.relaxation
         relaxation.add(self.pricing.beside(self._sample, relaxation.model))
-        relaxation.upper[relaxation.shortfalls] = 0
+        relaxation.seal()
+        if math.isfinite(bound := relaxation.solve().bound):
+            self.estimate = relaxation.model.constant + Fraction(bound)
         yield from dive(relaxation)
 
     def settled(self) -> Model:
@@ -189,9 +198,10 @@ class Root:
         if total < self.lp_bound:
             return None
         gap = math.nextafter(float(total - self.lp_bound), math.inf)
-        if (tuples := self.pricing.below(gap, settings.MOST_MUSCLE)) is None:
+        if (tuples := self.pricing.below(gap, _MOST_MEMBERS // len(self._task.shape))) is None:
             raise TooMany
-        core = self.relaxation.core(tuples, self._vertex, gap)
+        self._context.poll()
+        core = core_within(self.relaxation, self._vertex, gap, tuples)
         if core is not None and len(core.costs) > _MOST_CORE:
             raise TooMany
         return core

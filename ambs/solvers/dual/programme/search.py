@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ambs.arrays import Ints
+from ambs.arrays import Floats, Ints
 from ambs.errors import infeasible
 from ambs.solvers._peers import highs
 from ambs.solvers.dual import settings
@@ -40,6 +40,11 @@ _FIRST_SIZE, _SIZE_STEP, _NEIGHBOUR_NODES = 60, 1.1, 30
 
 _TREE_BEFORE_HIGHS, _FIRST_NODES = 1e6, 100
 """The work of the tree for each variable, after which HiGHS's cuts get a chance; and its nodes."""
+
+_CALL_VARIABLES = 50
+"""A call of HiGHS takes about as long as so many more variables."""
+
+_WORK_PER_MEMBER = 50
 
 
 class Search:
@@ -100,13 +105,17 @@ class Search:
             if not attempt.task.integral:
                 self._step = Fraction(settings.TOLERANCE_SHARE * attempt.tolerance)
 
+    def _raise_bound(self, bound: Total) -> None:
+        """Hand in a bound on the solutions that have not been offered."""
+        self._attempt.raise_bound(min(bound, self.total))
+
     def _bounded(self, turns: Iterable[float]) -> Strategy:
         try:
             for work in turns:
-                self._attempt.raise_bound(self._root.bound)
+                self._raise_bound(self._root.bound)
                 yield work
         finally:
-            self._attempt.raise_bound(self._root.bound)
+            self._raise_bound(self._root.bound)
 
     def _start(self, rounds: int, mends: bool = False) -> Strategy:
         """Make a solution of the tuples that the duals favour, in so many `rounds` of flows."""
@@ -121,11 +130,11 @@ class Search:
         for step in steps:
             if not isinstance(step, np.ndarray):
                 yield step
-            elif (unfinished := pricing.holding(step)).is_short(slice(None)).any():
                 continue
-            else:
+            own = pricing.holding(step)
+            unfinished = own if own.is_short(slice(None)).any() else None
+            if unfinished is None:
                 self._offer(step)
-                unfinished = None
         if mends and unfinished is not None:
             yield from self._mend(unfinished, cheap)
 
@@ -155,13 +164,13 @@ class Search:
             yield from self._follow(root.dive())
         if self.tuples is None:
             yield from self._mend(root.settled(), root.sample(None))
-        above = self.total if root.falls_apart and self.tuples is not None else -math.inf
+        above = self.total if root.falls_apart and self.tuples is not None else root.estimate
         cores = root.cores(lambda: min(self._cutoff(), root.ceiling), above)
         while self._is_open:
             total, core = next(cores)
             while core is not None:
                 total, core = yield from self._exhaust(core, total)
-            self._attempt.raise_bound(total)
+            self._raise_bound(total)
             if self.tuples is None and total >= root.ceiling:
                 raise infeasible()
             if self._is_rounding_left:
@@ -176,10 +185,13 @@ class Search:
         """
         attempt, root, relaxation = self._attempt, self._root, self._root.relaxation.of(core)
         tree = Tree(relaxation, Goal(lambda: min(self._cutoff(), total), self._step))
-        patience, nodes = _TREE_BEFORE_HIGHS * (len(relaxation.weights) + 50), _FIRST_NODES
+        patience, nodes = (
+            _TREE_BEFORE_HIGHS * (len(relaxation.weights) + _CALL_VARIABLES),
+            _FIRST_NODES,
+        )
         upper, spent, tried = relaxation.upper.copy(), 0.0, total
         for work in self._follow(tree.search()):
-            attempt.raise_bound(min(tree.floor, total))
+            self._raise_bound(min(tree.floor, total))
             yield work
             if (cutoff := self._cutoff()) < tried:
                 smaller = root.core(tried := Fraction(cutoff))
@@ -194,9 +206,7 @@ class Search:
         self._is_rounding_left = tree.floor < min(self._cutoff(), total)
         return Fraction(min(tree.floor, total)), None
 
-    def _ask_highs(
-        self, relaxation: Relaxation, upper: np.ndarray, total: Total, nodes: int
-    ) -> None:
+    def _ask_highs(self, relaxation: Relaxation, upper: Floats, total: Total, nodes: int) -> None:
         model, is_whole = relaxation.model, self._attempt.task.integral
         # HiGHS may miss a solution that is within its tolerance of the cutoff.
         margin = 0.5 if is_whole else 1e-7 * float(np.abs(relaxation.weights).max())
@@ -218,9 +228,7 @@ class Search:
             self._offer(model.solution(np.flatnonzero(answer.chosen[relaxation.tuples])))
         bound = cutoff if answer.finished and answer.chosen is None else min(answer.bound, cutoff)
         if math.isfinite(bound):
-            self._attempt.raise_bound(
-                min(model.constant + Fraction(bound - answer.resolution), total)
-            )
+            self._raise_bound(min(model.constant + Fraction(bound - answer.resolution), total))
 
     def _plunge(self, sample: Model) -> Strategy:
         """Search some tuples until there is a better solution."""
@@ -248,7 +256,7 @@ class Search:
             model = neighbourhoods.around(
                 sample, len(centre), reduced, int(size), self._attempt.rng
             )
-            yield 50 * sample.members.size + settings.WORK_PER_CALL
+            yield _WORK_PER_MEMBER * sample.members.size + settings.WORK_PER_CALL
             nodes = 0
             if model is not None:
                 relaxation = root.relaxation.of(model)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ambs.arrays import Ints
 from ambs.rounding import float_below
+from ambs.solvers.dual.programme.fixing import core_within
 from ambs.solvers.dual.programme.model import Model
 from ambs.solvers.dual.programme.parts import Found, Goal, Parts, Searcher, Total
 from ambs.solvers.dual.programme.relaxation import Relaxation, Vertex, is_fractional
@@ -129,7 +130,7 @@ class Tree:
         """Settle the current node by a tree of its own, on what its reduced costs leave."""
         cutoff = math.nextafter(self._cutoff(), math.inf)
         gap = math.nextafter(cutoff - vertex.bound, math.inf)
-        if (core := self._relaxation.core(None, vertex, gap)) is None:
+        if (core := core_within(self._relaxation, vertex, gap)) is None:
             self._current = cutoff
         else:
             yield from self._hand_over(
