@@ -24,11 +24,13 @@ class TeamSearch(DimensionwiseSearch):
         if not len(tuples):
             return tuples
         kept = rng.permuted(tuples, axis=1)
-        # The blank stays in its teams, since an assignment has one place for each item.
-        is_blank = self._state.table.capacity[1 + kept[:, slot]] > 1
-        kept[is_blank] = np.roll(kept[is_blank], 1, axis=1)
+        places = np.maximum(self._state.table.capacity[1:], 1)
+        if not tables.is_complete:  # A sparse assignment takes an item once, so the blank stays.
+            is_blank = places[kept[:, slot]] > 1
+            kept[is_blank] = np.roll(kept[is_blank], 1, axis=1)
         taken, kept[:, slot] = kept[:, slot].copy(), MISSING
-        free = np.delete(self._singles(slot), kept[kept != MISSING], axis=0)
+        room = places - np.bincount(kept[kept != MISSING], minlength=len(places))
+        free = self._singles(slot).repeat(room, axis=0)
         left, right = Side(kept, np.full(len(kept), np.inf)), Side(free, np.zeros(len(free)))
         found = yield from assign(
             self._state.context, tables, left, right, 0, None, blur, rng if blur else None
