@@ -120,8 +120,8 @@ class Course:
 
 def courses() -> Iterator[Row]:
     """400 students, 150 projects that are closed or have 3 to 5, 40 supervisors with 6 to 14."""
-    for is_dense in (False, True):  # This compiles, and imports.
-        Course(ALL, is_dense, True, (200, 80, 33)).by_ambs(0.5)
+    Course(ALL, False, False).by_ambs()  # These compile, and import.
+    Course(ALL, True, False).by_ambs(0.5)
     for links in (ALL, PATH, FORK):
         for is_dense, is_ranked in ((False, True), (False, False), (True, links != PATH)):
             yield _race(Course(links, is_dense, is_ranked))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ambs.arrays import Ints
+from ambs.kernels.dual.arcs import Arcs
 from ambs.kernels.dual.pair_tables import DENSE, NO_TABLE, SPARSE, Tables, floats_at, ints_at
-from ambs.kernels.dual.paths import Arcs
 from ambs.kernels.jit import bare_kernel
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ambs.arrays import Floats, Ints
+from ambs.kernels.dual.arcs import Arcs
 from ambs.kernels.dual.joins import list_joins
 from ambs.kernels.dual.pair_tables import add_across
-from ambs.kernels.dual.paths import Arcs
 from ambs.kernels.lap import keep_tight, match_rows, new_lap
 from ambs.problem.sources.tables import Table, sparse
 from ambs.solvers.dual import settings

@@ -84,7 +84,7 @@ def _climb(
     starts = np.flatnonzero(is_first)
     above = (reduced - np.minimum.reduceat(reduced, starts)[np.cumsum(is_first) - 1]) / temperature
     kept = above < min(_WEIGHTLESS, 2 * radius * table.width + 10)
-    lowest = np.full(table.columns, -radius)
+    lowest = np.full(table.columns, -radius, float)
     highest = np.minimum(duals.penalty / temperature, radius)
     lowest[0] = 0
     problem = Smoothed(

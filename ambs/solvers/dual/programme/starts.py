@@ -19,7 +19,7 @@ from ambs.task.conversion import finite_range
 _DEARER = 10
 """Times the range of the costs: what a forbidden tuple costs more than all others."""
 
-_MOST_ENTRIES = 2**23
+_MOST_ENTRIES = 2**24
 """Of the table between the matches and one set, for memory."""
 
 
@@ -61,7 +61,8 @@ def can_reassign(task: Task) -> bool:
     """Whether `reassigned` applies: tuples are full, and one member makes a match distinct."""
     if task.one_set or task.source.has_missing or not isinstance(task.source, Grid | Pairs):
         return False
-    is_small = task.most_matches * max(task.shape) <= _MOST_ENTRIES
+    widest = int(np.delete(task.shape, _head_slot(task)).max())
+    is_small = task.most_matches * widest <= _MOST_ENTRIES
     return is_small and len(task.shape) > 2 and task.has_single_set
 
 
