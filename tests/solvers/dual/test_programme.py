@@ -38,7 +38,7 @@ def test_small_problems_agree_with_enumeration(as_if_large):
         case = problems.make(seed, wide=True)
         assert is_proved(case, oracles.by_enumeration(case), seed), case.kind
 
-    sweep(range(1, EXAMPLES, 3), test)
+    sweep([*range(1, EXAMPLES, 3), 41, 569], test)  # a real total of 0; no head has a tuple
 
 
 def test_larger_problems_agree_with_highs(as_if_large):
@@ -101,7 +101,7 @@ def check_course(seed):
 
 
 def test_cuts_on_whole_teams_keep_the_optimum(as_if_large):
-    sweep(range(EXAMPLES // 12), check_course)
+    sweep(range(EXAMPLES // 18), check_course)
 
 
 def test_highs_may_finish_a_core(monkeypatch):

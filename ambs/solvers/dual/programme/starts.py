@@ -81,7 +81,7 @@ def favourites(task: Task, cheap: Model, pricing: Pricing) -> Ints | None:
     gain = np.where(cheap.needed[heads], np.inf, (cheap.price - dual)[heads] - reduced[best])
     needs = np.add.reduceat(cheap.needed, task.first)
     count = min(max(np.count_nonzero(gain > 0), needs.max()), task.most_matches)
-    if not count or not cheap.needed[heads].sum() == needs[slot] <= count:
+    if not 0 < count <= len(best) or not cheap.needed[heads].sum() == needs[slot] <= count:
         return None
     return cheap.tuples[best[np.argsort(-gain, kind="stable")[:count]]]
 
