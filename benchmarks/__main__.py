@@ -17,6 +17,7 @@ from pathlib import Path
 
 from benchmarks import (
     against,
+    closing,
     dual,
     flows,
     limits,
@@ -52,6 +53,7 @@ def groups(grundel: Path | None, data: Path | None) -> dict[str, Callable[[], It
         "large": dual.large,
         "two_sets": flows.two_sets,
         "loads": partial(loads.loads, data),
+        "closing": closing.courses,
         "recipe": tables.recipe,
         "clouds": tables.clouds,
         "many_sets": partial(many_sets.against_block_ascent, data),
