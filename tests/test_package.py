@@ -79,4 +79,4 @@ def test_the_command_works_with_nowhere_to_cache(site):
     answer = json.loads(done.stdout)
     cost = ambs.solve(ambs.load("uniform_n20_k2_s1"), "milp").cost
     assert (answer["solver"], answer["cost"], answer["status"]) == ("dual", cost, "optimal")
-    assert "Compiling" in done.stderr
+    assert answer["compile_seconds"] > 0

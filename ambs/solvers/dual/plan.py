@@ -95,10 +95,11 @@ class Search:
 
     def dimensionwise_lead(self) -> float:
         """Go on shaking for a while, since prices take longer to pay."""
-        if self.profile.only_swaps:
-            return 0.0
+        table = self.state.table
+        if self.profile.only_swaps or (table.is_shared and not table.one_set and table.width == 2):
+            return 0.0  # Capacities mean few columns, whose prices come sooner than a shake pays.
         lead = settings.DIMENSIONWISE_LEAD * self._descent_work
-        return min(lead, settings.MOST_LEAD_OF_THREE) if self.state.table.width == 2 else lead
+        return min(lead, settings.MOST_LEAD_OF_THREE) if table.width == 2 else lead
 
     def fractional_lead(self) -> float:
         """Usually enough to finish a local problem."""

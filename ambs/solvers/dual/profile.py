@@ -151,10 +151,10 @@ class Profile:
 
         Its work grows with the cube of the items, but smoothing prices all tuples far more often.
         Only its size counts where exact prices matter most: if nothing else is sought, and with
-        capacities, where the auction that they guide is the only strong heuristic.
+        capacities if the auction that they guide is the only strong heuristic.
         """
         fit = fading(self.items, settings.MOST_INTERIOR_ITEMS)
-        if not self.seeks_solutions or (self._table.is_shared and not self.is_teams):
+        if not self.seeks_solutions or (self._table.is_shared and not self.can_reassign):
             return fit
         smoothing = settings.SMOOTHING_PASSES * self._table.source.work
         smoothing += settings.SMOOTHING_WORK_PER_ITEM * self.items

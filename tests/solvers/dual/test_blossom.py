@@ -69,7 +69,7 @@ def test_every_goal_agrees_with_enumeration_and_highs(larger):
         with without("tiny"), small_core():
             result = check(case, best, "dual")
         assert result is None or result.status == "optimal", case.kind
-        assert result is None or set(result.phases) <= {"blossom"}, case.kind
+        assert result is None or set(result.phases) <= {"blossom", "one team"}, case.kind
 
     sweep(range(0, EXAMPLES, 11 if larger else 1), test)
 

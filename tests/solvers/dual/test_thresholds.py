@@ -112,9 +112,8 @@ THRESHOLDS = [
     Threshold(
         "MOST_INTERIOR_ITEMS",
         (450, 451),
-        array(420, 30),
-        {"capacity": {"j": 14}},
-        _NO_ROUTES,
+        array(420, 15, 15),
+        {"capacity": {"j": 28, "k": 28}},
         seeds=1,
     ),
     Threshold("SMOOTHING_WORK_PER_ITEM", (1.8e5, 2.2e5), clouds(125), {"gap": 0.001}),
