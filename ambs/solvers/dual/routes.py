@@ -18,10 +18,9 @@ from ambs.solvers.dual.flow.forest import is_forest, match_forest
 from ambs.solvers.dual.flow.two_sets import is_two_sets, match_two_sets
 from ambs.solvers.dual.heuristics.chain import chain_first, is_wide_array
 from ambs.solvers.dual.points import match_points
-from ambs.solvers.dual.programme import solve_programme
+from ambs.solvers.dual.programme import solve_programme, suits_programme
 from ambs.solvers.dual.stall import Watch
 from ambs.solvers.dual.state import Strategy
-from ambs.solvers.dual.table.layout import fits_table
 from ambs.solvers.dual.teams.first import has_dense_table, start_teams
 from ambs.solvers.dual.teams.pairs import has_singles, match_some_pairs
 from ambs.solvers.dual.teams.single import is_one_team, join_everybody
@@ -56,8 +55,8 @@ ROUTES: tuple[Route, ...] = (
     Route("forest", when=is_forest, start=match_forest),
     Route("tiny", when=is_tiny, start=solve_tiny),
     Route("two sets", when=is_two_sets, start=match_two_sets),
-    # Nothing follows this one, so the routes below it, and the plan, know only plain limits.
-    Route("programme", when=lambda task: not fits_table(task), start=solve_programme),
+    # It keeps all tasks with least uses or no single set, so what follows knows only plain limits.
+    Route("programme", when=suits_programme, start=solve_programme),
     Route("one team", when=is_one_team, start=join_everybody),
     Route("blossom", when=is_one_set_of_pairs, start=match_pairs),
     Route("chain", when=is_wide_array, start=chain_first),

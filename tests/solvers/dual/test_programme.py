@@ -9,6 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import ambs
 from ambs.solvers._peers import simplex
+from ambs.solvers.dual import programme
 from ambs.solvers.dual.programme import root, search, tree
 from tests import oracles, problems
 from tests.solvers.dual import paths
@@ -166,3 +167,14 @@ def test_the_k_best_and_the_muscle_of_a_course_agree(as_if_large, seed):
     assert all(each.rank_proved for each in ranks) and within > 0
     assert set(zip(frame["s"], frame["p"], frame["v"], strict=True)) == set.union(*near)
     assert frame["backbone"].sum() == len(set.intersection(*near))
+
+
+@pytest.mark.parametrize("share", [1 / 3, 0])
+def test_many_rows_for_few_items_come_here_first_and_may_go_on_to_the_general_search(share):
+    costs = np.random.default_rng(0).integers(0, 1000, (60, 4, 4))
+    goal = {"capacity": {"j": 15, "k": 16}}
+    with mock.patch.object(programme, "_TRIAL_SHARE", share):
+        result = ambs.solve(costs, **goal)
+    assert (result.status, result.cost) == ("optimal", ambs.solve(costs, "milp", **goal).cost)
+    assert "programme" in result.phases and ("setup" in result.phases) == (share == 0)
+    assert "programme" not in ambs.solve(costs[:40], **goal).phases
