@@ -30,7 +30,7 @@ def suits_programme(task: Task) -> bool:
         return False
     # At a vertex of the LP, no more rows are split than there are other items.
     others = len(task.capacity) - max(task.shape)
-    is_shared = np.count_nonzero(task.capacity > 1) > 0
+    is_shared = bool(task.capacity.max() > 1)
     return is_shared and min(task.most_matches, max(task.shape)) >= _CROWDED * others
 
 
