@@ -32,7 +32,7 @@ def check_columns(points: Floats, names: Sequence[Hashable], metric: str | None)
         _check_degrees(points, names)
         message = _of_radians(points)
     elif metric in _UNSCALED and len(names) > 1 and len(points) > 1:
-        message = _of_drowned_columns(points, names)
+        message = _of_drowned_columns(points, names) or _of_degrees(points, names)
     if message is not None:
         warnings.warn(message, stacklevel=4)
 
@@ -50,6 +50,19 @@ def _of_drowned_columns(points: Floats, names: Sequence[Hashable]) -> str | None
                 f"{_listed(wide)} {'makes' if count == 1 else 'make'} nearly all of the distance, "
                 f"beside {_listed(drowned)}; to weigh the columns alike, set metric to seuclidean "
                 "or mahalanobis"
+            )
+    return None
+
+
+def _of_degrees(points: Floats, names: Sequence[Hashable]) -> str | None:
+    if len(names) != 2:
+        return None
+    for at, other in ((0, 1), (1, 0)):
+        is_named = _words(names[at]) & _LATITUDE and _words(names[other]) & _LONGITUDE
+        if is_named and np.abs(points[:, at]).max() <= 90:
+            return (
+                f"{names[at]} and {names[other]} are measured as if the Earth were flat and all "
+                "degrees equally long; for kilometres, set metric to haversine"
             )
     return None
 

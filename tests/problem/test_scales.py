@@ -114,6 +114,13 @@ def test_haversine_refuses_what_cannot_be_degrees(places, on, words):
         on_earth(places, on=list(on))
 
 
+@pytest.mark.parametrize("on", [["lat", "lon"], ["Longitude", "Latitude"]])
+def test_degrees_on_a_plane_are_pointed_out(on):
+    table = pd.DataFrame([(60, 10), (60, 11.5), (61, 10)], columns=on).assign(arm=[0, 1, 1])
+    with pytest.warns(UserWarning, match="set metric to haversine"):
+        Problem.from_points(table, "arm", on)
+
+
 def test_haversine_doubts_radians():
     with pytest.warns(UserWarning, match="look like radians"):
         on_earth(np.radians([(52.5, 13.4), (48.9, 2.3)]))
