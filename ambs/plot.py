@@ -27,8 +27,8 @@ _LIKE_SCALES = 4
 _MOST_NAMED_SETS = 15
 """A longer legend would not fit beside the picture."""
 
-_LONG_RUN = 20
-"""Time is on a log scale if it spans this factor. Over less, such a scale has crowded ticks."""
+_LONG_RUN, _MANY_DECADES = 20, 1000
+"""Time is on a log scale if it spans the first factor. Past the second, only decades get ticks."""
 
 
 @plain_signature
@@ -66,9 +66,7 @@ def progress(result: Result, ax: "Axes | None" = None, **line: Any) -> "Axes":
     if result.bound is not None:
         look |= {"color": drawn.get_color(), "marker": "", "linestyle": "--"}
         ax.step(seconds, bounds, label=f"{name}: bound", **look)
-    first, last = ax.dataLim.intervalx  # Of every run that is drawn here.
-    ax.set_xscale("log" if last >= _LONG_RUN * first > 0 else "linear")
-    ax.autoscale_view()
+    _scale_time(ax)
     ax.set(xlabel="seconds", ylabel="total cost")
     _legend(ax, ax.get_lines())
     return ax
@@ -143,6 +141,23 @@ def matches(
     if not is_flat and 1 < len(keys) <= _MOST_NAMED_SETS:
         _legend(ax, keys, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
+
+
+def _scale_time(ax: "Axes") -> None:
+    """Fit the time axis to every run that is drawn, with a few short labels."""
+    from matplotlib import ticker
+
+    first, last = ax.dataLim.intervalx
+    if last >= _LONG_RUN * first > 0:
+        ax.set_xscale("log")
+        steps = (1.0, 3.0) if last < _MANY_DECADES * first else (1.0,)
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps))
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    else:
+        ax.set_xscale("linear")
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.autoscale_view()
 
 
 def _places(problem: Problem, dimensions: Sequence[int] | None) -> tuple[list[Floats], list[str]]:
