@@ -110,8 +110,12 @@ class Profile:
     def has_slow_descent(self) -> bool:
         """Whether tables are so many that an assignment for each would keep swaps waiting."""
         work = settings.DESCENT_WORK_PER_TABLE * math.comb(len(self._table.sizes), 2)
-        is_slow = work > settings.MOST_DESCENT_SHARE * 1e9 * self._state.context.budget.seconds
-        return is_slow and self.only_swaps
+        share = work / max(1e9 * self._state.context.budget.seconds, 1)
+        if share <= settings.MOST_DESCENT_SHARE or not self.only_swaps:
+            return False
+        assert self._table.paired is not None
+        anneal = settings.ANNEAL_WORK_PER_ENTRY * self._table.paired.tables.entries
+        return anneal < work or share > settings.LATEST_DESCENT
 
     @cached_property
     def can_swap(self) -> bool:
