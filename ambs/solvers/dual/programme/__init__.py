@@ -7,8 +7,6 @@ cores, which a `tree` exhausts. The `search` leads this, and `near` lists more t
 
 from contextlib import closing
 
-import numpy as np
-
 from ambs.solvers.dual import settings
 from ambs.solvers.dual.attempt import Attempt
 from ambs.solvers.dual.state import Strategy
